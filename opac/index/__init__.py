@@ -1,0 +1,1 @@
+"""Keys, the inverted index that holds them, and the search language that reads it."""

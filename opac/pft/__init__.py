@@ -1,0 +1,1 @@
+"""The CDS/ISIS formatting language. Knows nothing of Flask or Whoosh."""
