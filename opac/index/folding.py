@@ -1,0 +1,63 @@
+"""The one function that makes case and accents not matter, for indexing and searching alike."""
+
+import unicodedata
+
+# Letters that Unicode does not decompose, and signs that are typed in several ways. Keys are upper case.
+_SPELLED = {
+    **dict(zip("ÆŒÞŊẞ", ("AE", "OE", "TH", "NG", "SS"), strict=True)),
+    **dict(zip("ØĐÐƉŁĦŦƁƊƘƳƝƐƏƎƆƑƔƖƗƱƲɄƷ", "ODDDLHTBDKYNEEEOFGIIUVUZ", strict=True)),
+    **dict(zip("ٱىیکةە", "اييكهه", strict=True)),
+    **dict(zip("ךםןףץ", "כמנפצ", strict=True)),
+    **dict.fromkeys("’‘‛`´ʼʻʹʾʿˈ′＇Ꞌ׳", "'"),
+    **dict.fromkeys("‐‑‒−", "-"),
+    **dict.fromkeys("“”„«»", '"'),
+    **dict.fromkeys("™®©", " "),  # or "Java™" would become JAVATM
+    "\u200b": " ",
+    "ـ": "",  # the Arabic tatweel only stretches a word
+}
+
+# Marks that are accents or optional vowel points. Elsewhere (India, Thailand, kana) a mark is part of the spelling.
+_ACCENTS = (
+    range(0x0300, 0x0370),
+    range(0x0483, 0x048A),
+    range(0x0591, 0x0750),
+    range(0x1AB0, 0x1B00),
+    range(0x1DC0, 0x1E00),
+    range(0x20D0, 0x2100),
+    range(0xFE00, 0xFE30),
+)
+_NON_SORTING = "\x88\x89\x98\x9c"
+
+
+def _fold_character(character: str) -> str:
+    category = unicodedata.category(character)
+    if character in _SPELLED:
+        return _SPELLED[character]
+    if category == "Cf" or character in _NON_SORTING:
+        return ""
+    if category in ("Cc", "Cs") or character.isspace():
+        return " "
+    if category == "Nd":
+        return str(unicodedata.digit(character))
+    if category == "Mn" and any(ord(character) in block for block in _ACCENTS):
+        return ""
+    simpler = unicodedata.normalize("NFKD", character).upper()
+    return character if simpler == character else "".join(map(_fold_character, simpler))
+
+
+class _Table(dict[int, str]):
+    """Filled as characters are met: a table of all Unicode would cost every CGI request a second."""
+
+    def __missing__(self, code: int) -> str:
+        self[code] = folded = _fold_character(chr(code))
+        return folded
+
+
+_TABLE = _Table()
+
+
+def fold(text: str) -> str:
+    """Capitals with no accents, in any script. Punctuation and blanks stay; control characters become blanks."""
+    if text.isascii() and text.isprintable():
+        return text.upper()
+    return unicodedata.normalize("NFC", text.translate(_TABLE))
