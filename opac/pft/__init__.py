@@ -1,1 +1,1 @@
-"""The CDS/ISIS formatting language. Knows nothing of Flask or Whoosh."""
+"""The CDS/ISIS formatting language: `lexer` → `parser` → `nodes` → `compiler`, behind `format.Format`."""

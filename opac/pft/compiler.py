@@ -1,0 +1,356 @@
+"""Turn the tree into closures: a `Step` for what writes, a `Value` for what is computed."""
+
+from collections.abc import Callable, Collection
+from typing import Any
+
+from opac.pft import fields, nodes, origins, proc
+from opac.pft.errors import Fault, FormatError, Place
+from opac.pft.functions import FUNCTIONS, OPERATORS, whole
+from opac.pft.modes import MODES, UpperCase
+from opac.pft.nodes import Node
+from opac.pft.output import MAX_CHARACTERS, NO_WIDTH
+from opac.pft.run import Break, Database, Environment, Mark, Run, Step
+from opac.records.record import Record
+
+Value = Callable[[Run], Any]
+
+_LOOKUP_STEPS = 100  # what reading a record or a key counts for
+
+
+class Compiler:
+    """With `literal` given, literals get an origin from it and all text keeps its origins; without, none is tracked."""
+
+    def __init__(self, capitals: UpperCase, literal: Callable[[str], str] | None = None) -> None:
+        self.capitals = capitals
+        self.traced = literal is not None
+        self.literal = literal or str
+        self.join = origins.join if literal else "".join
+
+    def step(self, node: Node) -> Step:
+        match node:
+            case nodes.Sequence():
+                return _in_turn(list(map(self.step, node.elements)))
+            case nodes.Literal():
+                text = self.literal(node.text)
+                upper = text.translate(self.capitals)
+                return lambda run: run.write(upper if run.upper else text)
+            case nodes.Field():
+                return fields.field_step(node, self.prefix(node.prefix), self.literal, self.capitals)
+            case nodes.Dummy():
+                return fields.dummy_step(node, self.prefix(node.prefix))
+            case nodes.Command():
+                return _command(node.name, node.number)
+            case nodes.Graphic():
+                return self.graphic(node)
+            case nodes.Group():
+                return _placed(node.place, self.group(node))
+            case nodes.If():
+                holds, then, otherwise = self.value(node.condition), self.step(node.then), self.step(node.otherwise)
+                return lambda run: then(run) if holds(run) else otherwise(run)
+            case nodes.While():
+                return _placed(node.place, self.loop(node))
+            case nodes.Select():
+                return self.select(node)
+            case nodes.Assignment():
+                return self.assignment(node)
+            case nodes.Call(name="ref"):
+                return _placed(node.place, self.ref(node))
+            case nodes.Call() if node.name in _EFFECTS:
+                effect, argument = _EFFECTS[node.name], self.value(node.arguments[0])
+                return _placed(node.place, lambda run: effect(run, argument(run)))
+        value = self.value(node)
+        return lambda run: run.write(value(run))
+
+    def prefix(self, parts: tuple[Node, ...]) -> fields.Prefix:
+        return [(self.step(part), isinstance(part, nodes.Literal)) for part in parts]
+
+    def group(self, node: nodes.Group) -> Step:
+        """Another pass follows if a field just read has `more` occurrences.
+
+        CISIS also goes on `to_the_end` of the longest field written in the group when the last thing read was a
+        range or `s()`, and one pass further still when `continued`.
+        """
+        body, cost = self.step(node.body), _cost(node)
+        written = nodes.selectors(node)
+        tags = {selector.tag for selector in written}
+        ends_with_range = bool(written and written[-1].range)
+
+        def step(run: Run) -> None:
+            run.to_the_end = ends_with_range
+            try:
+                while True:
+                    run.spend(cost)
+                    run.occurrence += 1
+                    run.more = run.continued = False
+                    body(run)
+                    if run.more:
+                        continue
+                    if not (run.to_the_end or run.continued):
+                        break
+                    longest = max((len(run.by_tag.get(tag, ())) for tag in tags), default=0)
+                    if run.occurrence >= longest + run.continued:
+                        break
+            except Break:
+                pass
+            run.occurrence = 0
+
+        return step
+
+    def loop(self, node: nodes.While) -> Step:
+        holds, body, cost = self.value(node.condition), self.step(node.body), _cost(node)
+
+        def step(run: Run) -> None:
+            while holds(run):
+                run.spend(cost)
+                body(run)
+
+        return step
+
+    def select(self, node: nodes.Select) -> Step:
+        subject, otherwise = self.value(node.subject), self.step(node.otherwise)
+        cases = [(self.value(label), self.step(body)) for label, body in node.cases]
+
+        def step(run: Run) -> None:
+            wanted = subject(run)
+            next((body for label, body in cases if label(run) == wanted), otherwise)(run)
+
+        return step
+
+    def assignment(self, node: nodes.Assignment) -> Step:
+        name, value, numeric = node.name, self.value(node.value), node.name.startswith("e")
+
+        def step(run: Run) -> None:
+            run.variables[name] = float(value(run)) if numeric else value(run)
+
+        return step
+
+    def graphic(self, node: nodes.Graphic) -> Step:
+        name, is_link = node.name, node.name == "link"
+        label = self.step(node.arguments[0]) if is_link else None
+        arguments = list(map(self.value, node.arguments[is_link:]))
+
+        def step(run: Run) -> None:
+            if run.marks is not None:
+                run.marks.append(Mark(len(run.parts), name, tuple(argument(run) for argument in arguments)))
+            if label:
+                try:
+                    label(run)
+                finally:
+                    if run.marks is not None:
+                        run.marks.append(Mark(len(run.parts), "}", ()))
+
+        return step
+
+    def ref(self, node: nodes.Call) -> Step:
+        number, body, database = self.value(node.arguments[0]), self.step(node.arguments[1]), self.database(node)
+        traced = self.traced
+
+        def step(run: Run) -> None:
+            source, mfn = database(run), whole(number(run))
+            if mfn <= 0:
+                return
+            if source is None:
+                record = run.original if mfn == run.original.mfn else None
+            else:
+                record = source.record(mfn)
+                if record and traced and source is run.context.database:
+                    record = with_html(record, run.context.html_tags)
+            outer = run.record, run.database, run.occurrence, run.more, run.to_the_end, run.continued
+            run.switch_to(record or Record(mfn, ()))
+            run.database, run.occurrence = source, 0
+            try:
+                body(run)
+            except Break:
+                pass
+            record, run.database, run.occurrence, run.more, run.to_the_end, run.continued = outer
+            run.switch_to(record)
+
+        return step
+
+    def database(self, node: nodes.Call) -> Callable[[Run], Database | None]:
+        name_of = self.value(node.database) if node.database else None
+
+        def find(run: Run) -> Database | None:
+            run.spend(_LOOKUP_STEPS)
+            if name_of is None:
+                return run.database
+            name = name_of(run)
+            if (found := run.context.databases(name)) is None:
+                raise Fault(f"{name[:60]!r} is not one of the catalogue's databases")
+            return found
+
+        return find
+
+    def value(self, node: Node) -> Value:
+        match node:
+            case nodes.Literal() | nodes.Number():
+                constant = self.literal(node.text) if isinstance(node, nodes.Literal) else node.value
+                return lambda run: constant
+            case nodes.Selector():
+                selection, join = fields.Selection(node), self.join
+                return _charged(lambda run: selection.current(run) if run.occurrence else join(selection.values(run)))
+            case nodes.Variable(name) if name.startswith("e"):
+                return lambda run: run.variables.get(name, 0.0)
+            case nodes.Variable(name):
+                return _charged(lambda run: run.variables.get(name, ""))
+            case nodes.Substring():
+                return self.substring(node)
+            case nodes.Operation():
+                return self.operation(node)
+            case nodes.Call() if node.name != "ref":
+                return _placed(node.place, self.call(node))
+        step, join = self.step(node), self.join
+        return lambda run: join(run.capture(step))
+
+    def substring(self, node: nodes.Substring) -> Value:
+        body = self.value(node.body)
+        extent = slice(node.offset, node.offset + node.length if node.length else None)
+
+        def value(run: Run) -> Any:
+            text = body(run)
+            run.to_the_end = True
+            return text[extent]
+
+        return value
+
+    def operation(self, node: nodes.Operation) -> Value:
+        first = self.value(node.first)
+        rest = [(OPERATORS[operator], self.value(operand)) for operator, operand in node.rest]
+
+        def value(run: Run) -> Any:
+            result = first(run)
+            for operator, operand in rest:
+                result = operator(result, operand(run))
+            return result
+
+        return _placed(node.place, value) if any(operator == "/" for operator, _ in node.rest) else value
+
+    def call(self, node: nodes.Call) -> Value:
+        match node.name, node.arguments:
+            case "p", [nodes.Selector() as selector]:
+                return fields.Selection(selector).is_present
+            case "a", [nodes.Selector() as selector]:
+                is_present = fields.Selection(selector).is_present
+                return lambda run: not is_present(run)
+            case "nocc", [nodes.Selector() as selector]:
+                return fields.Selection(selector).count
+        arguments = list(map(self.value, node.arguments))
+        if node.name in ("l", "npost", "npst"):
+            return _lookup(node.name, self.database(node), arguments[0])
+        if node.name in _FACTS:
+            fact = _FACTS[node.name]
+            return lambda run: fact(run, *[argument(run) for argument in arguments])
+        function = FUNCTIONS[node.name]
+
+        def value(run: Run) -> Any:
+            return function(*[argument(run) for argument in arguments])
+
+        return _charged(value) if node.name == "replace" else value
+
+
+def with_html(record: Record, tags: Collection[int]) -> Record:
+    """Done as a record comes in, so that text which `proc` later moves to one of these tags stays text."""
+    if not tags:
+        return record
+    return Record(record.mfn, [(tag, origins.trust(text) if tag in tags else text) for tag, text in record.fields])
+
+
+def _cost(node: Node) -> int:
+    """The steps that one pass of a loop counts for."""
+    return sum(1 for _ in nodes.walk(node)) // 3 + sum(map(len, nodes.literals(node))) // 200 + 5
+
+
+def _in_turn(steps: list[Step]) -> Step:
+    def step(run: Run) -> None:
+        for each in steps:
+            each(run)
+
+    return steps[0] if len(steps) == 1 else step
+
+
+def _placed(place: Place, action: Value) -> Value:
+    def placed(run: Run) -> Any:
+        try:
+            return action(run)
+        except Fault as fault:
+            raise FormatError(place, f"{fault} (MFN {run.original.mfn})") from None
+
+    return placed
+
+
+def _charged(text_of: Value) -> Value:
+    def value(run: Run) -> Any:
+        text = text_of(run)
+        run.charge(len(text))
+        return text
+
+    return value
+
+
+def _lookup(name: str, database: Callable[[Run], Database | None], term_of: Value) -> Value:
+    def value(run: Run) -> int:
+        source, term = database(run), term_of(run)
+        if source is None:
+            return 0
+        return source.first_mfn(term) if name == "l" else source.count_postings(term)
+
+    return value
+
+
+def _command(name: str, number: int) -> Step:
+    def set_mode(run: Run) -> None:
+        run.style, run.upper = MODES[name]
+
+    def leave(run: Run) -> None:
+        raise Break
+
+    def go_on(run: Run) -> None:
+        run.continued = True
+
+    steps: dict[str, Step] = {
+        "/": Run.end_line,
+        "#": Run.new_line,
+        "%": lambda run: None,  # as in CISIS; the manuals have it remove blank lines
+        "x": lambda run: run.skip(number),
+        "c": lambda run: run.move_to(number),
+        "mfn": lambda run: run.write(str(run.record.mfn).zfill(min(number, MAX_CHARACTERS + 1))),
+        "break": leave,
+        "continue": go_on,
+    }
+    return steps.get(name, set_mode)
+
+
+def _set_width(run: Run, width: float) -> None:
+    run.width = whole(width) if width >= 1 else NO_WIDTH
+
+
+def _set_line_break(run: Run, text: str) -> None:
+    run.line_break = text
+
+
+def _edit(run: Run, commands: str) -> None:
+    run.switch_to(proc.edit(run.record, commands, run.spend))
+
+
+def _put_variable(run: Run, setting: str) -> None:
+    environment = run.context.environment
+    if not isinstance(environment, Environment):
+        environment = Environment(environment)
+        run.context = run.context._replace(environment=environment)
+    if (end := setting.find("=")) > 0:
+        environment[setting[:end]] = setting[end + 1 :]
+
+
+_EFFECTS: dict[str, Callable[[Run, Any], None]] = {
+    "lw": _set_width,
+    "newline": _set_line_break,
+    "proc": _edit,
+    "putenv": _put_variable,
+}
+_FACTS: dict[str, Callable[..., Any]] = {
+    "mfn": lambda run: run.record.mfn,
+    "maxmfn": lambda run: (run.database.max_mfn if run.database else run.record.mfn) + 1,  # CISIS gives the next MFN
+    "getenv": lambda run, name: run.context.environment.get(name, ""),
+    **dict.fromkeys(("iocc", "occ"), lambda run: run.occurrence),
+    **dict.fromkeys(("mstname", "db"), lambda run: run.database.name if run.database else ""),
+}

@@ -1,0 +1,169 @@
+"""Selectors, and the elements that write them with their literals."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+from opac.pft import modes, nodes
+from opac.pft.run import Run, Step
+
+Reader = Callable[[str], str]
+Prefix = Sequence[tuple[Step, bool]]  # each step, and whether it is a literal
+
+
+def reader(selector: nodes.Selector) -> Reader | None:
+    """Takes the selector's subfield, offset and length from one occurrence. None if it wants the whole."""
+    subfield = _subfield_reader(selector.subfield) if selector.subfield else None
+    if not selector.offset and not selector.length:
+        return subfield
+    extent = slice(selector.offset, selector.offset + selector.length if selector.length else None)
+    return (lambda text: subfield(text)[extent]) if subfield else lambda text: text[extent]
+
+
+def _subfield_reader(code: str) -> Reader:
+    lower, upper = "^" + code.lower(), "^" + code.upper()
+
+    def first(text: str) -> str:
+        start = 2 if text.startswith("^") else 0
+        end = text.find("^", start)
+        return text[start:] if end < 0 else text[start:end]
+
+    def coded(text: str) -> str:
+        start = text.find(lower)
+        if start < 0 and (start := text.find(upper)) < 0:
+            return ""
+        end = text.find("^", start + 2)
+        return text[start + 2 :] if end < 0 else text[start + 2 : end]
+
+    return first if code == "*" else coded
+
+
+class Selection:
+    """A selector, ready to run."""
+
+    def __init__(self, selector: nodes.Selector) -> None:
+        self.tag = selector.tag
+        self.range = selector.range
+        self.read = reader(selector)
+
+    def bounds(self, count: int) -> tuple[int, int]:
+        low, high = self.range or (1, count)
+        return count if low == nodes.LAST else low, count if high == nodes.LAST else high
+
+    def values(self, run: Run) -> Sequence[str]:
+        """A value for every occurrence of the tag, empty where the selector finds nothing."""
+        values = run.by_tag.get(self.tag)
+        if not values:
+            return ()
+        run.steps_left -= len(values)
+        if self.read:
+            run.charge(sum(map(len, values)) // 16)  # searched, which is far cheaper than written
+            values = list(map(self.read, values))
+        if self.range:
+            low, high = self.bounds(len(values))
+            values = [value if low <= number <= high else "" for number, value in enumerate(values, 1)]
+        return values
+
+    def current(self, run: Run) -> str:
+        """The value in this pass of a group; tells the group whether to go on."""
+        occurrences = run.by_tag.get(self.tag, ())
+        number = run.occurrence
+        if len(occurrences) > number:
+            run.more = True
+        run.to_the_end = self.range is not None
+        if self.range:
+            number = self.bounds(len(occurrences))[0]
+        if not 0 < number <= len(occurrences):
+            return ""
+        return self.read(occurrences[number - 1]) if self.read else occurrences[number - 1]
+
+    def ends(self, run: Run) -> tuple[bool, bool]:
+        """Whether the value in this pass is the first that is not empty, and whether it is the last."""
+        if self.range:
+            filled = [bool(value) for value in self.values(run)]
+            return filled[-1] and not any(filled[:-1]), filled[-1]
+        occurrences, index = run.by_tag[self.tag], run.occurrence - 1
+        earlier, later = range(index - 1, -1, -1), range(index + 1, len(occurrences))
+        return self._all_empty(occurrences, earlier), self._all_empty(occurrences, later)
+
+    def _all_empty(self, occurrences: list[str], indexes: Iterable[int]) -> bool:
+        read = self.read or str
+        return not any(read(occurrences[index]) for index in indexes)
+
+    def is_present(self, run: Run) -> bool:
+        if run.occurrence:
+            return bool(self.current(run)) and run.occurrence <= len(run.by_tag[self.tag])
+        return any(self.values(run))
+
+    def count(self, run: Run) -> int:
+        return sum(map(bool, self.values(run)))
+
+
+def run_prefix(run: Run, prefix: Prefix, with_literals: bool) -> None:
+    run.spend(len(prefix))
+    for step, is_literal in prefix:
+        if with_literals or not is_literal:
+            step(run)
+
+
+def field_step(field: nodes.Field, prefix: Prefix, literal: Callable[[str], str], capitals: modes.UpperCase) -> Step:
+    selection = Selection(field.selector)
+    tag = field.selector.tag
+    before, not_before_first = (literal(field.before.text), field.before.between) if field.before else ("", False)
+    after, not_after_last = (literal(field.after.text), field.after.between) if field.after else (None, False)
+    suffix = None if field.suffix is None else literal(field.suffix)
+    first_indent, next_indent = field.indent
+    needs_position = bool(prefix) or not_before_first or not_after_last or suffix is not None
+
+    def write(run: Run, text: str, first: bool, last: bool) -> None:
+        suffixed = False
+        if before and not (first and not_before_first):
+            text = before + text
+        if after is not None and not (last and not_after_last):
+            text, suffixed = text + after, True
+        if suffix is not None and last:
+            text, suffixed = text + suffix, True
+        stop = ""
+        if run.style != "p":
+            run.charge(len(text))
+            text = modes.drop_filing_marks(text)
+            if run.style == "d":
+                stop = modes.full_stop(text)
+                text += stop
+            text = modes.punctuate_subfields(text)
+        run.write(text.translate(capitals) if run.upper else text, first_indent, next_indent)
+        if stop and suffixed:  # CISIS wraps the line first, and only then thinks better of the full stop
+            run.take_back(len(stop))
+
+    def step(run: Run) -> None:
+        if run.occurrence:
+            value = selection.current(run)
+            first, last = selection.ends(run) if value and needs_position else (False, False)
+            if prefix and (value or run.occurrence <= len(run.by_tag.get(tag, ()))):
+                run_prefix(run, prefix, first)
+            if value:
+                write(run, value, first, last)
+        elif tag in run.by_tag:
+            values = selection.values(run)
+            left = filled = len(values) - values.count("")
+            for value in values:
+                if prefix:
+                    run_prefix(run, prefix, left == filled and value != "")
+                if value:
+                    write(run, value, left == filled, left == 1)
+                    left -= 1
+
+    return step
+
+
+def dummy_step(dummy: nodes.Dummy, prefix: Prefix) -> Step:
+    selection = Selection(dummy.selector)
+
+    def step(run: Run) -> None:
+        number = run.occurrence or 1
+        exists = number <= len(run.by_tag.get(selection.tag, ()))
+        if dummy.present and exists:
+            values = selection.values(run)
+            run_prefix(run, prefix, bool(values[number - 1]) and not any(values[: number - 1]))
+        elif not dummy.present and not exists:
+            run_prefix(run, prefix, True)
+
+    return step

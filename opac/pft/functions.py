@@ -1,0 +1,151 @@
+"""Arithmetic, and the functions that need nothing but their arguments."""
+
+import math
+import operator
+import re
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from opac.pft import origins
+from opac.pft.errors import Fault
+from opac.pft.output import MAX_CHARACTERS
+
+_LARGEST = 2**63
+_MAX_NUMBER_WIDTH = 1000
+_NUMBER = re.compile(r"[0-9]+(?:\.[0-9]*)?(?:[eE][-+]?[0-9]+)?")
+_TYPES = {
+    1: str.isalnum,
+    2: str.isalpha,
+    3: re.compile(r"[0-9]+").fullmatch,
+    4: re.compile(r"[-+]?[0-9]+").fullmatch,
+    5: re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?").fullmatch,
+}
+_PATTERN_CLASSES: dict[str, Callable[[str], bool]] = {"A": str.isalpha, "9": str.isdigit, "X": bool}
+_DATE_STYLES = {
+    "datetime": "%d/%m/%y %H:%M:%S",
+    "dateonly": "%d/%m/%y",
+    "1": "%m-%d-%y",
+    "2": "%H:%M:%S",
+    "3": "%m-%d-%y %H:%M:%S",
+}
+
+
+def whole(number: float) -> int:
+    return 0 if math.isnan(number) else int(max(-_LARGEST, min(number, _LARGEST)))
+
+
+def _multiply(left: float, right: float) -> float:
+    product = left * right
+    return product if abs(product) < _LARGEST else float(product)  # or Python's integers would grow without end
+
+
+def _divide(left: float, right: float) -> float:
+    if isinstance(left, int) and isinstance(right, int):
+        if not right:
+            raise Fault("division by zero")
+        return abs(left) // abs(right) * (-1 if (left < 0) != (right < 0) else 1)
+    return left / right if right else left * math.inf
+
+
+def _format_number(number: float, width: float | None = None, decimals: float | None = None) -> str:
+    if width is None:
+        return f"{number:16.10E}"
+    size, places = max(whole(width), 0), max(whole(decimals or 0), 0)
+    if max(size, places) > _MAX_NUMBER_WIDTH:
+        raise Fault(f"f() writes at most {_MAX_NUMBER_WIDTH} digits")
+    return f"{number: {size}.{max(size - 6, 0)}E}" if decimals is None else f"{number:{size}.{places}f}"
+
+
+def _numbers(text: str) -> Iterator[float]:
+    end = 0
+    for found in _NUMBER.finditer(text):
+        # As in CISIS, the last sign in the skipped text counts, however far back: BK-0417 is -417.
+        negative = text.rfind("-", end, found.start()) > text.rfind("+", end, found.start())
+        yield -float(found[0]) if negative else float(found[0])
+        end = found.end()
+
+
+def _average(text: str) -> float:
+    numbers = list(_numbers(text))
+    return sum(numbers) / len(numbers) if numbers else 0.0
+
+
+def _mid(text: str, start: float, length: float) -> str:
+    offset = max(whole(start), 1) - 1
+    return text[offset : offset + max(whole(length), 0)]
+
+
+def _replace(text: str, old: str, new: str) -> str:
+    if not old or old not in text:
+        return text
+    if len(text) + text.count(old) * (len(new) + 8) > MAX_CHARACTERS:
+        raise Fault(f"replace() would make more than {MAX_CHARACTERS} characters")
+    if not isinstance(text, origins.Traced) and not isinstance(new, origins.Traced):
+        return text.replace(old, new)
+    return origins.join([part for piece in origins.split(text, old) for part in (new, piece)][1:])
+
+
+def _has_type(kind: str | float, text: str) -> int:
+    if isinstance(kind, str):
+        pairs = zip(kind, text, strict=False)
+        return int(len(kind) == len(text) and all(_PATTERN_CLASSES.get(k, k.__eq__)(c) for k, c in pairs))
+    test: Callable[[str], object] | None = _TYPES.get(whole(kind))
+    return int(test is not None and (not text or bool(test(text))))
+
+
+def _date(style: str = "", seconds: float | None = None) -> str:
+    try:
+        moment = time.localtime(seconds)
+    except (OverflowError, OSError, ValueError):
+        return ""
+    if style in _DATE_STYLES:
+        return time.strftime(_DATE_STYLES[style], moment)
+    return time.strftime("%Y%m%d %H%M%S %w ", moment) + str(moment.tm_yday - 1)
+
+
+def _seconds(text: str) -> float:
+    """From `YYYYMMDD`, or `YYYYMMDD HHMMSS`."""
+    try:
+        return time.mktime(time.strptime(text[:8] + text[9:15].ljust(6, "0"), "%Y%m%d%H%M%S"))
+    except (OverflowError, ValueError):
+        return 0.0
+
+
+OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": _multiply,
+    "/": _divide,
+    "=": operator.eq,
+    "<>": operator.ne,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    ":": operator.contains,
+    # Both sides are always evaluated, which decides how many passes a group makes.
+    "and": operator.and_,
+    "or": operator.or_,
+}
+
+FUNCTIONS: dict[str, Callable[..., Any]] = {
+    "not": operator.not_,
+    "f": _format_number,
+    "left": lambda text, length: _mid(text, 1, length),
+    "right": lambda text, length: text[max(len(text) - max(whole(length), 0), 0) :],
+    "mid": _mid,
+    "ss": lambda start, length, text: _mid(text, start, length),
+    "replace": _replace,
+    "val": lambda text: next(_numbers(text), 0.0),
+    "rsum": lambda text: sum(_numbers(text), 0.0),
+    "rmin": lambda text: min(_numbers(text), default=0.0),
+    "rmax": lambda text: max(_numbers(text), default=0.0),
+    "ravr": _average,
+    "size": len,
+    "instr": lambda text, part: text.find(part) + 1 if part else 0,
+    "type": _has_type,
+    "date": _date,
+    "datex": lambda seconds: _date("", seconds),
+    "seconds": _seconds,
+}

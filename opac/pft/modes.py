@@ -1,0 +1,56 @@
+"""Proof, heading and data modes, and upper case."""
+
+import re
+from collections.abc import Mapping
+
+from opac.pft.origins import joiner, substitute
+
+# A mode's name gives its style (proof, heading, data) and whether it is upper case.
+MODES = {f"m{style}{case}": (style, case == "u") for style in "phd" for case in "lu"}
+
+UpperCase = Mapping[int, str]
+"""A table for `str.translate`."""
+
+_BRACKETED = re.compile(r"<[^>=]*(=[^>]*)?")
+_FILING_MARK = re.compile(r"><|[<>]")
+_SUBFIELD_MARK = re.compile(r"\^.?", re.DOTALL)
+_PUNCTUATION = {"a": "; ", **dict.fromkeys("bcdefghi", ", ")}
+
+
+class _Capitals(dict[int, str]):
+    """What CISIS's usual table does to Western text, and Unicode's capitals in the scripts that it cannot hold."""
+
+    def __missing__(self, code: int) -> str:
+        letter = chr(code)
+        capital = letter.upper()
+        western = code > 127 and (code < 256 or letter in "œšžƒ")
+        self[code] = letter if western or len(capital) > 1 else capital
+        return self[code]
+
+
+_ACCENTED = "ÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÐÑÒÓÔÕÖØÙÚÛÜÝÞ"
+_UNACCENTED = "AAAAAAÆCEEEEIIIIÐNOOOOOOUUUUYÞ"
+CAPITALS: UpperCase = _Capitals(zip(map(ord, _ACCENTED + _ACCENTED.lower() + "ÿ"), _UNACCENTED * 2 + "Y", strict=True))
+
+
+def drop_filing_marks(text: str) -> str:
+    """`<20=vingt> ans` → `20 ans`, `<a><b>` → `a; b`."""
+    if "<" not in text and ">" not in text:
+        return text
+    if "=" in text:
+        cuts = [0, *(edge for found in _BRACKETED.finditer(text) if found[1] for edge in found.span(1)), len(text)]
+        text = joiner(text)([text[start:end] for start, end in zip(cuts[::2], cuts[1::2], strict=True)])
+    return substitute(_FILING_MARK, lambda found: "; " if found[0] == "><" else "", text)
+
+
+def full_stop(text: str) -> str:
+    """What data mode adds after this text."""
+    return "  " if text.endswith((".", ",", ";", ":", "!", "?")) else ".  "
+
+
+def punctuate_subfields(text: str) -> str:
+    return substitute(_SUBFIELD_MARK, _punctuation, text) if "^" in text else text
+
+
+def _punctuation(found: re.Match[str]) -> str:
+    return _PUNCTUATION.get(found[0][1:].lower(), ". ") if found.start() else ""

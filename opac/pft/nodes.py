@@ -1,0 +1,169 @@
+"""The tree that the parser builds and the compiler reads."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple, TypeAlias
+
+from opac.pft.errors import Place
+
+LAST = -1  # in a range, the last occurrence
+
+
+class Selector(NamedTuple):
+    """`v26[1..2]^a*3.4`"""
+
+    tag: int
+    subfield: str = ""
+    range: tuple[int, int] | None = None
+    offset: int = 0
+    length: int | None = None
+
+
+class Literal(NamedTuple):
+    text: str
+
+
+class Command(NamedTuple):
+    """`/`, `#`, `%`, `x3`, `c10`, a mode, `mfn(4)`, `break` or `continue`."""
+
+    name: str
+    number: int = 0
+
+
+class Graphic(NamedTuple):
+    """A WinISIS command: `b`, `fs24`, `{`, `link(…)`."""
+
+    name: str
+    arguments: tuple[Node, ...] = ()
+
+
+class Repeatable(NamedTuple):
+    """`|; |`, which with a `+` stands only between occurrences."""
+
+    text: str
+    between: bool
+
+
+class Field(NamedTuple):
+    selector: Selector
+    prefix: tuple[Node, ...] = ()  # conditional literals and commands
+    before: Repeatable | None = None
+    after: Repeatable | None = None
+    suffix: str | None = None
+    indent: tuple[int, int] = (0, 0)
+
+
+class Dummy(NamedTuple):
+    """`"…"d10`, or `"…"n10` when not `present`."""
+
+    selector: Selector
+    prefix: tuple[Node, ...]
+    present: bool
+
+
+class Sequence(NamedTuple):
+    """A format: elements that write in turn. As an operand, the text that they write."""
+
+    elements: tuple[Node, ...]
+
+
+class Group(NamedTuple):
+    body: Sequence
+    place: Place
+
+
+class If(NamedTuple):
+    condition: Node
+    then: Sequence
+    otherwise: Sequence
+
+
+class While(NamedTuple):
+    condition: Node
+    body: Sequence
+    place: Place
+
+
+class Select(NamedTuple):
+    subject: Node
+    cases: tuple[tuple[Node, Sequence], ...]
+    otherwise: Sequence
+
+
+class Variable(NamedTuple):
+    name: str  # s0 to s9, e0 to e9
+
+
+class Assignment(NamedTuple):
+    name: str
+    value: Node
+
+
+class Number(NamedTuple):
+    value: float
+
+
+class Operation(NamedTuple):
+    """Operands of one rank, joined from the left: `1+2-3`, `a and b`, `v1='x'`."""
+
+    first: Node
+    rest: tuple[tuple[str, Node], ...]
+    place: Place
+
+
+class Call(NamedTuple):
+    name: str
+    arguments: tuple[Node, ...]
+    place: Place
+    database: Sequence | None = None
+
+
+class Substring(NamedTuple):
+    """`s(…)*2.3`"""
+
+    body: Sequence
+    offset: int
+    length: int | None
+
+
+Node: TypeAlias = (
+    Selector
+    | Literal
+    | Command
+    | Graphic
+    | Field
+    | Dummy
+    | Sequence
+    | Group
+    | If
+    | While
+    | Select
+    | Variable
+    | Assignment
+    | Number
+    | Operation
+    | Call
+    | Substring
+)
+
+
+def walk(node: Node) -> Iterator[tuple[object, ...]]:
+    """The node and all that it holds, in the order written."""
+    pending: list[tuple[object, ...]] = [node]
+    while pending:
+        current = pending.pop()
+        yield current
+        pending += [part for part in reversed(current) if isinstance(part, tuple) and not isinstance(part, Place)]
+
+
+def selectors(node: Node) -> list[Selector]:
+    return [part for part in walk(node) if isinstance(part, Selector)]
+
+
+def literals(node: Node) -> Iterator[str]:
+    for part in walk(node):
+        if isinstance(part, Literal | Repeatable):
+            yield part.text
+        elif isinstance(part, Field) and part.suffix:
+            yield part.suffix

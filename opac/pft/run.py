@@ -1,0 +1,111 @@
+"""What a format can reach while it runs, and the state of one run."""
+
+from collections.abc import Callable, Collection, Mapping
+from typing import NamedTuple, Protocol
+
+from opac.pft.errors import Fault
+from opac.pft.output import NO_WIDTH, Output
+from opac.records.record import Record
+
+MAX_STEPS = 1_000_000
+
+
+class Database(Protocol):
+    """What `ref`, `l`, `npost`, `maxmfn` and `mstname` need. A term is given as the format wrote it."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def max_mfn(self) -> int:
+        """The highest MFN in use."""
+
+    def record(self, mfn: int) -> Record | None: ...
+
+    def first_mfn(self, term: str) -> int:
+        """The MFN of the first posting of the term's key, or 0."""
+
+    def count_postings(self, term: str) -> int: ...
+
+
+class Context(NamedTuple):
+    """All that a format can see besides its record."""
+
+    database: Database | None = None  # the record's own
+    databases: Callable[[str], Database | None] = lambda name: None  # the others that it may name
+    environment: Mapping[str, str] = {}  # what `getenv` sees; `putenv` writes to it only if it is an Environment
+    html_tags: Collection[int] = ()  # fields of the record's own database that hold HTML
+
+
+class Environment(dict[str, str]):
+    """Variables that `putenv` may change, so that the formats of one request share them."""
+
+
+class Mark(NamedTuple):
+    """A graphic command, and how many parts of the output came before it."""
+
+    position: int
+    name: str
+    values: tuple[str | float, ...]
+
+
+class Run(Output):
+    __slots__ = (
+        "by_tag",
+        "context",
+        "continued",
+        "database",
+        "marks",
+        "more",
+        "occurrence",
+        "original",
+        "record",
+        "steps_left",
+        "style",
+        "to_the_end",
+        "upper",
+        "variables",
+    )
+
+    def __init__(self, record: Record, width: int, line_break: str, context: Context) -> None:
+        Output.__init__(self, width, line_break)
+        self.context = context
+        self.database = context.database
+        self.original = self.record = record
+        self.by_tag = record.by_tag
+        self.style = "p"
+        self.upper = False
+        self.variables: dict[str, str | float] = {}
+        self.steps_left = MAX_STEPS
+        self.marks: list[Mark] | None = None  # None wherever graphic commands have no effect
+        # The pass of a repeatable group (0 outside), and the three reasons for another: see `compiler`.
+        self.occurrence = 0
+        self.more = self.to_the_end = self.continued = False
+
+    def spend(self, steps: int) -> None:
+        self.steps_left -= steps
+        if self.steps_left < 0:
+            raise Fault(f"the format takes more than {MAX_STEPS} steps for one record; does a loop never end?")
+
+    def switch_to(self, record: Record) -> None:
+        self.record = record
+        self.by_tag = record.by_tag
+
+    def capture(self, step: "Step") -> list[str]:
+        """What `step` writes to an empty output of its own."""
+        outer = self.parts, self.column, self.width, self.marks
+        self.parts, self.column, self.width, self.marks = [], 1, NO_WIDTH, None
+        try:
+            step(self)
+        except Break:
+            pass
+        parts = self.parts
+        self.parts, self.column, self.width, self.marks = outer
+        return parts
+
+
+class Break(Exception):
+    """`break`, on its way to the end of the group or of the format."""
+
+
+Step = Callable[[Run], None]
