@@ -1,0 +1,158 @@
+"""Open any file of records: find it, tell its kind and its encoding, and stream its records."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cached_property, partial
+from itertools import islice
+from pathlib import Path
+
+from opac.errors import OpacError
+from opac.records import idtext, iso2709
+from opac.records.encoding import UTF8, Charset, detect, encoding_named
+from opac.records.master import MasterFile, is_master
+from opac.records.paths import companion, locate
+from opac.records.raw import OnLoss, RawRecord, ignore_loss, raw_record
+from opac.records.record import Record
+
+_HEAD = 1 << 17
+_ENCODING_SAMPLE = 3000
+_LOSSES_NAMED = 3
+_EXPECTED = "expected an ISIS master file (.mst), ISO 2709, .id text or MARCXML"
+
+
+def read_records(path: str | Path, encoding: str | None = None) -> Iterator[Record]:
+    """The active records of any supported file. If some are damaged, an OpacError follows the readable ones."""
+    return open_database(path, encoding).records()
+
+
+def database_files(path: str | Path) -> list[Path]:
+    """The files that a database is read from, whether or not it exists: a master file and its .xrf, or the one file."""
+    found = locate(path)
+    if found.suffix.lower() == ".xrf":
+        found = companion(found, ".mst") or found.with_suffix(".mst")
+    elif found.name and not found.is_file() and (master := locate(f"{found}.mst")).is_file():
+        found = master
+    xrf = companion(found, ".xrf") if found.suffix.lower() == ".mst" else None
+    return [found, xrf] if xrf else [found]
+
+
+class Database(ABC):
+    """A file of records. It is open only while its records are being read."""
+
+    def __init__(self, path: Path, kind: str, expected: int | None) -> None:
+        self.path = path
+        self.kind = kind
+        self.expected = expected
+
+    @property
+    @abstractmethod
+    def encoding(self) -> str:
+        """The encoding that was set or detected, or a phrase where each record has its own."""
+
+    @abstractmethod
+    def _read(self, on_loss: OnLoss) -> Iterator[Record]: ...
+
+    def records(self, on_loss: OnLoss | None = None) -> Iterator[Record]:
+        """The readable records. Each loss is told to `on_loss`; without one, an OpacError follows the last record."""
+        named: list[str] = []
+        count = 0
+
+        def remember(message: str) -> None:
+            nonlocal count
+            count += 1
+            if count <= _LOSSES_NAMED:
+                named.append(message if count == 1 else message.removeprefix(str(self.path)).lstrip(":, "))
+
+        with _reading(self.path):
+            yield from self._read(on_loss or remember)
+        if count:
+            raise OpacError("; ".join(named) + (f"; and {count - len(named)} more" if count > len(named) else ""))
+
+
+class _IsisDatabase(Database):
+    """A file that has one encoding, which it does not declare."""
+
+    def __init__(
+        self,
+        path: Path,
+        kind: str,
+        expected: int | None,
+        raw_records: Callable[[OnLoss], Iterator[RawRecord]],
+        encoding: str | None,
+    ) -> None:
+        super().__init__(path, kind, expected)
+        self._raw_records = raw_records
+        self._set_encoding = encoding and encoding_named(encoding)
+
+    @property
+    def encoding(self) -> str:
+        return self._charset.name
+
+    @cached_property
+    def _charset(self) -> Charset:
+        if self._set_encoding:
+            return Charset(self._set_encoding)
+        # Reads as far as it takes: the only accents of a file may be in its last record.
+        accented = (
+            field
+            for _, data, _, starts, ends in self._raw_records(ignore_loss)
+            if not data.isascii()
+            for start, end in zip(starts, ends, strict=True)
+            if not (field := data[start:end]).isascii()
+        )
+        with _reading(self.path):
+            return detect(islice(accented, _ENCODING_SAMPLE))
+
+    def _read(self, on_loss: OnLoss) -> Iterator[Record]:
+        byte_for_byte, decode = self._charset.byte_for_byte, self._charset.decode
+        for mfn, data, tags, starts, ends in self._raw_records(on_loss):
+            places = zip(tags, starts, ends, strict=True)
+            if (text := byte_for_byte(data)) is not None:
+                yield Record(mfn, [(tag, text[start:end]) for tag, start, end in places])
+            else:
+                yield Record(mfn, [(tag, decode(data[start:end])) for tag, start, end in places])
+
+
+def open_database(path: str | Path, encoding: str | None = None) -> Database:
+    """The database at `path`, whose kind is told by its content and not by its name."""
+    with _reading(Path(path)):
+        file, *xrf = database_files(path)
+        if file.is_dir():
+            raise OpacError(f"{file}: this is a folder; {_EXPECTED}")
+        with file.open("rb") as stream:
+            head = stream.read(_HEAD)
+        size = file.stat().st_size
+        if is_master(head):
+            master = MasterFile(file, xrf[0] if xrf else None)
+            return _IsisDatabase(file, "ISIS master file", master.expected, master.raw_records, encoding)
+        if idtext.is_id_text(head):
+            expected = head.count(b"!ID ") * size // len(head) or None
+            encoding = UTF8 if idtext.marked_encoding(head) else encoding
+            return _IsisDatabase(file, ".id text", expected, partial(idtext.read_id_text, file), encoding)
+        if iso2709.is_iso2709(head):
+            return _open_iso2709(file, size, encoding)
+    if head and file.suffix.lower() == ".mst":
+        raise OpacError(f"{file}: not an ISIS master file, or its first bytes are damaged")
+    raise OpacError(f"{file}: {'not a file of records' if head else 'the file is empty'}; {_EXPECTED}")
+
+
+def _open_iso2709(path: Path, size: int, encoding: str | None) -> Database:
+    sample = list(islice(iso2709.read_iso2709(path, ignore_loss), 50))
+    expected = round(sample[-1].number * size / sample[-1].end) if sample else None
+
+    def raw_records(on_loss: OnLoss) -> Iterator[RawRecord]:
+        for record in iso2709.read_iso2709(path, on_loss):
+            yield raw_record(record.number, ((int(tag), data) for tag, data in record.fields))
+
+    return _IsisDatabase(path, "ISIS ISO 2709 file", expected, raw_records, encoding)
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except FileNotFoundError as error:
+        raise OpacError(f"{error.filename or path}: no such file") from None
+    except OSError as error:
+        raise OpacError(f"{error.filename or path}: cannot be read ({error.strerror})") from None

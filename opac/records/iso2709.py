@@ -1,0 +1,171 @@
+"""Split an ISO 2709 file into records and fields: MARC's kind, and the kind that ISIS cuts into lines of 80 bytes."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
+
+from opac.records.raw import OnLoss
+
+LEADER = 24
+ENTRY = 12
+LINE = 80
+SUBFIELD = b"\x1f"
+END_OF_FIELD = b"\x1e"
+END_OF_RECORD = b"\x1d"
+
+# More than the 99,999 bytes that a leader can state, since some systems write longer records all the same.
+_LONGEST = 1 << 20
+_FILLER = re.compile(rb"(?:[\s\0\x1a\x1d\x1e]|\xef\xbb\xbf){0,4096}")
+_LEADER = re.compile(rb"(\d{5})[^\r\n]{7}(\d{5})[^\r\n]{7}")
+_LIKELY_LEADER = re.compile(rb"(?<=[\x1d\n#])\d{5}.{7}\d{5}|\d{5}.{5}[02 ]{2}\d{5}.{3}45[0 ]{2}")
+_ENTRY = re.compile(rb"([ -~]{3})(\d{4})(\d{5})")
+_LINE_END = re.compile(rb"\r{0,2}\n|\r")
+
+
+class IsoRecord(NamedTuple):
+    number: int
+    leader: bytes
+    fields: list[tuple[bytes, bytes]]
+    end: int
+
+
+class _Found(NamedTuple):
+    leader: bytes
+    fields: list[tuple[bytes, bytes]]
+    end: int
+
+
+def is_iso2709(head: bytes) -> bool:
+    """Whether a record starts these bytes or, if the first is damaged, follows."""
+    start = _after_filler(head, 0)
+    if re.match(rb"\d{5}.{7}\d{5}.{7}[ -~]{3}\d{9}", head[start : start + LEADER + ENTRY]):
+        return True
+    return bool(_record_at(head, start)) or any(_record_at(head, at.start()) for at in _LIKELY_LEADER.finditer(head))
+
+
+def read_iso2709(path: Path, on_loss: OnLoss) -> Iterator[IsoRecord]:
+    """The records, numbered from 1. A damaged one keeps its number, so that the others keep theirs."""
+    number = 0
+    with path.open("rb") as file:
+        window = _Window(file)
+        while window.skip_filler():
+            number += 1
+            if found := _record_at(window.data, window.at):
+                window.at = found.end
+                yield IsoRecord(number, found.leader, found.fields, window.position)
+                continue
+            start = window.position
+            if window.skip_damage():
+                on_loss(f"{path}: record {number} is damaged (bytes {start} to {window.position})")
+            else:
+                on_loss(f"{path}: record {number} is damaged or cut short (from byte {start} to the end of the file)")
+
+
+class _Window:
+    """A part of the file that always holds the whole of the record that starts `at`."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        self._file = file
+        self._offset = 0
+        self._exhausted = False
+        self.data = b""
+        self.at = 0
+
+    @property
+    def position(self) -> int:
+        return self._offset + self.at
+
+    def _fill(self) -> bool:
+        """False at the end of the file."""
+        if not self._exhausted and len(self.data) - self.at < _LONGEST:
+            more = self._file.read(2 * _LONGEST)
+            self._exhausted = not more
+            self._offset += self.at
+            self.data, self.at = self.data[self.at :] + more, 0
+        return self.at < len(self.data)
+
+    def skip_filler(self) -> bool:
+        while self._fill():
+            start, self.at = self.at, _after_filler(self.data, self.at)
+            if self.at == start:
+                return True
+        return False
+
+    def skip_damage(self) -> bool:
+        """Go to the next record, sound or not; False if there is none."""
+        self.at += 1
+        while self._fill():
+            leader = _LIKELY_LEADER.search(self.data, self.at)
+            if leader is None:
+                self.at = len(self.data) if self._exhausted else max(self.at + 1, len(self.data) - LEADER)
+                continue
+            self.at = leader.start()
+            if not leader[0][5:10].isdigit() and len(leader[0]) == LEADER and leader.string[self.at - 1] == 0x1D:
+                return True
+            if self._fill() and _record_at(self.data, self.at):
+                return True
+            self.at += 1
+        return False
+
+
+def _after_filler(data: bytes, start: int) -> int:
+    filler = _FILLER.match(data, start)
+    return filler.end() if filler else start
+
+
+def _record_at(data: bytes, start: int) -> _Found | None:
+    if leader := _LEADER.match(data, start):
+        length, base = int(leader[1]), int(leader[2])
+        if LEADER < base <= length and (base - LEADER) % ENTRY == 1:
+            if length > LINE and _LINE_END.match(data, start + LINE):
+                record, end = _joined(data, start, length)
+                if len(record) == length and (fields := _by_directory(record, base)) is not None:
+                    return _Found(leader[0], fields, end)
+            record = data[start : start + length]
+            if len(record) == length and (fields := _by_directory(record, base)) is not None:
+                return _Found(leader[0], fields, start + length)
+    return _by_terminators(data, start)
+
+
+def _joined(data: bytes, position: int, length: int) -> tuple[bytes, int]:
+    """A record without its line breaks, and where it ends. Counted, since a field may hold a line break too."""
+    lines = []
+    while length > LINE and (line_end := _LINE_END.match(data, position + LINE)):
+        lines.append(data[position : position + LINE])
+        position, length = line_end.end(), length - LINE
+    length = min(length, LINE)
+    return b"".join([*lines, data[position : position + length]]), position + length
+
+
+def _by_directory(record: bytes, base: int) -> list[tuple[bytes, bytes]] | None:
+    entries = _ENTRY.findall(record, LEADER, base - 1)
+    if len(entries) * ENTRY != base - 1 - LEADER:
+        return None
+    terminator = record[base - 1]
+    fields = []
+    last = base - 1
+    for tag, length, position in entries:
+        start = base + int(position)
+        end = start + int(length) - 1
+        if not start <= end < len(record) or record[end] != terminator:
+            return None
+        fields.append((tag, record[start:end]))
+        last = max(last, end)
+    # A length that is too great would swallow the next record.
+    return fields if len(record) - last <= LEADER else None
+
+
+def _by_terminators(data: bytes, start: int) -> _Found | None:
+    """A MARC record whose lengths are wrong, as when it was recoded as text or is too long for its leader."""
+    if not _ENTRY.match(data, start + LEADER):
+        return None
+    base = data.find(END_OF_FIELD, start + LEADER, start + 99999)
+    if base < 0 or (base - start) % ENTRY or (end := data.find(END_OF_RECORD, base, start + _LONGEST)) < 0:
+        return None
+    entries = _ENTRY.findall(data, start + LEADER, base)
+    fields = data[base + 1 : end].removesuffix(END_OF_FIELD).split(END_OF_FIELD)
+    if not len(fields) == len(entries) == (base - start - LEADER) // ENTRY:
+        return None
+    tags = [entry[0] for entry in entries]
+    return _Found(data[start : start + LEADER], list(zip(tags, fields, strict=True)), end + 1)
