@@ -160,10 +160,9 @@ class Compiler:
             run.database, run.occurrence = source, 0
             try:
                 body(run)
-            except Break:
-                pass
-            record, run.database, run.occurrence, run.more, run.to_the_end, run.continued = outer
-            run.switch_to(record)
+            finally:
+                record, run.database, run.occurrence, run.more, run.to_the_end, run.continued = outer
+                run.switch_to(record)
 
         return step
 
@@ -204,7 +203,7 @@ class Compiler:
 
     def substring(self, node: nodes.Substring) -> Value:
         body = self.value(node.body)
-        extent = slice(node.offset, node.offset + node.length if node.length else None)
+        extent = slice(node.offset, None if node.length is None else node.offset + node.length)
 
         def value(run: Run) -> Any:
             text = body(run)

@@ -12,9 +12,9 @@ Prefix = Sequence[tuple[Step, bool]]  # each step, and whether it is a literal
 def reader(selector: nodes.Selector) -> Reader | None:
     """Takes the selector's subfield, offset and length from one occurrence. None if it wants the whole."""
     subfield = _subfield_reader(selector.subfield) if selector.subfield else None
-    if not selector.offset and not selector.length:
+    if not selector.offset and selector.length is None:
         return subfield
-    extent = slice(selector.offset, selector.offset + selector.length if selector.length else None)
+    extent = slice(selector.offset, None if selector.length is None else selector.offset + selector.length)
     return (lambda text: subfield(text)[extent]) if subfield else lambda text: text[extent]
 
 
@@ -66,11 +66,11 @@ class Selection:
         """The value in this pass of a group; tells the group whether to go on."""
         occurrences = run.by_tag.get(self.tag, ())
         number = run.occurrence
-        if len(occurrences) > number:
-            run.more = True
         run.to_the_end = self.range is not None
         if self.range:
             number = self.bounds(len(occurrences))[0]
+        elif len(occurrences) > number:
+            run.more = True
         if not 0 < number <= len(occurrences):
             return ""
         return self.read(occurrences[number - 1]) if self.read else occurrences[number - 1]

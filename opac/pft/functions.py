@@ -13,13 +13,13 @@ from opac.pft.output import MAX_CHARACTERS
 
 _LARGEST = 2**63
 _MAX_NUMBER_WIDTH = 1000
-_NUMBER = re.compile(r"[0-9]+(?:\.[0-9]*)?(?:[eE][-+]?[0-9]+)?")
+_NUMBER = re.compile(r"([0-9]+(?:\.[0-9]*)?(?:[eE][-+]?[0-9]+)?)(?:[eE][-+]?)?")
 _TYPES = {
     1: str.isalnum,
     2: str.isalpha,
     3: re.compile(r"[0-9]+").fullmatch,
-    4: re.compile(r"[-+]?[0-9]+").fullmatch,
-    5: re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?").fullmatch,
+    4: re.compile(r" *[-+]*[0-9]*").fullmatch,
+    5: re.compile(r" *[-+]*(?:[0-9]+(?:\.[0-9]*)?(?:[eE][-+]?[0-9]*)?)?").fullmatch,
 }
 _PATTERN_CLASSES: dict[str, Callable[[str], bool]] = {"A": str.isalpha, "9": str.isdigit, "X": bool}
 _DATE_STYLES = {
@@ -51,19 +51,22 @@ def _divide(left: float, right: float) -> float:
 def _format_number(number: float, width: float | None = None, decimals: float | None = None) -> str:
     if width is None:
         return f"{number:16.10E}"
-    size, places = max(whole(width), 0), max(whole(decimals or 0), 0)
+    size, places = abs(whole(width)), -1 if decimals is None else whole(decimals)
     if max(size, places) > _MAX_NUMBER_WIDTH:
         raise Fault(f"f() writes at most {_MAX_NUMBER_WIDTH} digits")
-    return f"{number: {size}.{max(size - 6, 0)}E}" if decimals is None else f"{number:{size}.{places}f}"
+    text = f"{number: .{max(whole(width) - 6, 0)}E}" if places < 0 else f"{number:.{places}f}"
+    return text.ljust(size) if width < 0 else text.rjust(size)
 
 
 def _numbers(text: str) -> Iterator[float]:
     end = 0
     for found in _NUMBER.finditer(text):
-        # As in CISIS, the last sign in the skipped text counts, however far back: BK-0417 is -417.
-        negative = text.rfind("-", end, found.start()) > text.rfind("+", end, found.start())
-        yield -float(found[0]) if negative else float(found[0])
+        # As in CISIS, a sign in the skipped text counts however far back (BK-0417 is -417), and two make a zero.
+        minus, plus = text.count("-", end, found.start()), text.count("+", end, found.start())
+        yield 0.0 if minus + plus > 1 else float("-" * minus + found[1])
         end = found.end()
+    if text.find("-", end) >= 0 or text.find("+", end) >= 0:
+        yield 0.0
 
 
 def _average(text: str) -> float:
@@ -89,9 +92,9 @@ def _replace(text: str, old: str, new: str) -> str:
 def _has_type(kind: str | float, text: str) -> int:
     if isinstance(kind, str):
         pairs = zip(kind, text, strict=False)
-        return int(len(kind) == len(text) and all(_PATTERN_CLASSES.get(k, k.__eq__)(c) for k, c in pairs))
+        return int(len(kind) == len(text) and all(_PATTERN_CLASSES.get(k.upper(), k.__eq__)(c) for k, c in pairs))
     test: Callable[[str], object] | None = _TYPES.get(whole(kind))
-    return int(test is not None and (not text or bool(test(text))))
+    return int(not text or (test is not None and bool(test(text))))
 
 
 def _date(style: str = "", seconds: float | None = None) -> str:
@@ -101,7 +104,7 @@ def _date(style: str = "", seconds: float | None = None) -> str:
         return ""
     if style in _DATE_STYLES:
         return time.strftime(_DATE_STYLES[style], moment)
-    return time.strftime("%Y%m%d %H%M%S %w ", moment) + str(moment.tm_yday - 1)
+    return time.strftime("%Y%m%d %H%M%S %w ", moment) + f"{moment.tm_yday - 1:3}"
 
 
 def _seconds(text: str) -> float:

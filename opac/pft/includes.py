@@ -18,15 +18,15 @@ Resolver = Callable[[str], Included]
 """Takes the name written after `@`; raises OpacError for a file that is missing or not allowed."""
 
 
-def folder_resolver(folder: Path | None, encoding: str | None = None) -> Resolver:
+def folder_resolver(folder: str | Path | None, encoding: str | None = None) -> Resolver:
     """Reads files in `folder` and below, in any letter case, and nothing else."""
 
     def resolve(name: str) -> Included:
         if folder is None:
             raise OpacError("this format has no folder to include files from")
         try:
-            path = locate(name, folder).resolve()
-            found = path.is_relative_to(folder.resolve()) and path.is_file()
+            path = locate(name, Path(folder)).resolve()
+            found = path.is_relative_to(Path(folder).resolve()) and path.is_file()
         except (OSError, ValueError, RuntimeError):  # too long a name, a NUL, a loop of links
             found = False
         if not found:

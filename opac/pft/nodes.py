@@ -35,6 +35,7 @@ class Graphic(NamedTuple):
     """A WinISIS command: `b`, `fs24`, `{`, `link(…)`."""
 
     name: str
+    place: Place
     arguments: tuple[Node, ...] = ()
 
 

@@ -50,12 +50,13 @@ class Output:
             self.new_line()
 
     def move_to(self, column: int) -> None:
-        if 0 < column <= self.width:
+        if column <= self.width:
             if self.column > column:
                 self.new_line()
             self._pad(column - self.column)
 
     def take_back(self, count: int) -> None:
+        self.column = max(self.column - count, 1)
         while count > 0 and self.parts:
             last = self.parts.pop()
             if len(last) > count:

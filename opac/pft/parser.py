@@ -11,7 +11,6 @@ from opac.pft.operands import FUNCTIONS, Kind, OperandParser
 
 _CLOSERS = frozenset((END, ")", "]", "else", "fi", "case", "elsecase", "endsel"))
 _NOTHING = nodes.Sequence(())
-_BRACES = (nodes.Graphic("{"), nodes.Graphic("}"))
 
 
 def parse(tokens: list[Token]) -> nodes.Sequence:
@@ -57,7 +56,7 @@ class _Parser(OperandParser):
         elements: list[Node] = []
         start = 0
         for index, part in enumerate(prefix):
-            if part in _BRACES:
+            if isinstance(part, nodes.Graphic) and part.name in ("{", "}"):
                 elements += guard._replace(prefix=tuple(prefix[start:index])), part
                 start = index + 1
         return [*elements, owner._replace(prefix=tuple(prefix[start:]))]
@@ -130,10 +129,10 @@ class _Parser(OperandParser):
             case kind if kind == TABLE:
                 name, _, entries = self.advance().text.partition("(")
                 table = re.findall(r"\(([^()]*)\)", entries)
-                return nodes.Graphic(name.strip().lower(), tuple(map(nodes.Literal, table)))
+                return nodes.Graphic(name.strip().lower(), token.place, tuple(map(nodes.Literal, table)))
             case _:
                 return None
-        return nodes.Graphic(token.kind, tuple(arguments))
+        return nodes.Graphic(token.kind, token.place, tuple(arguments))
 
     def element(self) -> Node:
         token = self.token

@@ -10,10 +10,10 @@ from opac.records.record import Field, Record
 _COMMAND = re.compile(
     r"""\s*(?:
       (?P<clear>  d\* )
-    | (?P<delete> d (?P<deleted>\d{1,9}) (?:/(?P<occurrence>\d{1,9}))? )
-    | (?P<add>    a (?P<added>\d{1,9}) (?P<delimiter>[^\d\0]) (?P<text>.*?) (?P=delimiter) )
-    | (?P<sized>  h (?P<sized_tag>\d{1,9}) \s+ (?P<size>\d{1,9}) \s )
-    | (?P<tagged> < (?P<name>\d{1,9}) (?:\s+(?P<strip>\d{1,9}))? [^>]{0,40} > (?P<content>.*?) </(?P=name)> )
+    | (?P<delete> d \s* (?P<deleted>\d{1,9}) (?:/(?P<occurrence>\d{1,9}))? )
+    | (?P<add>    a \s* (?P<added>\d{1,9}) (?P<delimiter>[^\d\0]) (?P<text>.*?) (?P=delimiter) )
+    | (?P<sized>  h \s* (?P<sized_tag>\d{1,9}) \s+ (?P<size>\d{1,9}) \s )
+    | (?P<tagged> < 0{0,9} (?P<name>\d{1,9}) (?:\s+(?P<keep>\d{1,9}))? [^>]{0,40} > (?P<content>.*?) </0{0,9}(?P=name)> )
     | (?P<number> = (?P<mfn>\d{1,9}) )
     | (?P<split>  gsplit (?P<clean>/clean)? = (?P<split_tag>\d{1,9}) = (?P<separator>[^\0]) )
     | (?P<sort>   s )
@@ -32,11 +32,14 @@ def edit(record: Record, commands: str, spend: Callable[[int], None]) -> Record:
     if origins.from_visitor(commands):
         pieces = origins.stretches(commands)
         readable = "".join("\0" * len(text) if origin is origins.Origin.VISITOR else text for text, origin in pieces)
-    position = 0
+    position, added = 0, False
     spend(len(fields))
     while found := _COMMAND.match(readable, position):
         spend(5)
         position = found.end()
+        added = added or found.lastgroup in ("add", "sized", "tagged")
+        if added and found.lastgroup in ("clear", "delete"):
+            raise Fault("in one proc, deletions must come before additions")
         match found.lastgroup:
             case "end":
                 return Record(mfn, fields)
@@ -47,8 +50,7 @@ def edit(record: Record, commands: str, spend: Callable[[int], None]) -> Record:
                 _add(fields, found["sized_tag"], commands[found.end() : position])
             case "tagged":
                 text = commands[slice(*found.span("content"))]
-                keeps_markup = int(found["strip"] or 1) == 0
-                _add(fields, found["name"], text if keeps_markup else origins.substitute(_MARKUP, lambda _: "", text))
+                _add(fields, found["name"], text if found["keep"] else origins.substitute(_MARKUP, lambda _: "", text))
             case "number":
                 mfn = int(found["mfn"])
             case _:

@@ -37,6 +37,9 @@ class Context(NamedTuple):
     html_tags: Collection[int] = ()  # fields of the record's own database that hold HTML
 
 
+ALONE = Context()
+
+
 class Environment(dict[str, str]):
     """Variables that `putenv` may change, so that the formats of one request share them."""
 
@@ -94,13 +97,15 @@ class Run(Output):
     def capture(self, step: "Step") -> list[str]:
         """What `step` writes to an empty output of its own."""
         outer = self.parts, self.column, self.width, self.marks
-        self.parts, self.column, self.width, self.marks = [], 1, NO_WIDTH, None
+        parts: list[str] = []
+        self.parts, self.column, self.width, self.marks = parts, 1, NO_WIDTH, None
         try:
             step(self)
-        except Break:
-            pass
-        parts = self.parts
-        self.parts, self.column, self.width, self.marks = outer
+        except Break:  # as in CISIS, what was written so far stays in the output
+            outer[0].extend(parts)
+            raise
+        finally:
+            self.parts, self.column, self.width, self.marks = outer
         return parts
 
 
