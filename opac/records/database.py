@@ -8,7 +8,7 @@ from itertools import islice
 from pathlib import Path
 
 from opac.errors import OpacError
-from opac.records import idtext, iso2709
+from opac.records import idtext, iso2709, marc, marc_charsets, marcxml
 from opac.records.encoding import UTF8, Charset, detect, encoding_named
 from opac.records.master import MasterFile, is_master
 from opac.records.paths import companion, locate
@@ -17,6 +17,7 @@ from opac.records.record import Record
 
 _HEAD = 1 << 17
 _ENCODING_SAMPLE = 3000
+_ISO_SAMPLE = 200
 _LOSSES_NAMED = 3
 _EXPECTED = "expected an ISIS master file (.mst), ISO 2709, .id text or MARCXML"
 
@@ -49,6 +50,11 @@ class Database(ABC):
     @abstractmethod
     def encoding(self) -> str:
         """The encoding that was set or detected, or a phrase where each record has its own."""
+
+    @property
+    def charset(self) -> str | None:
+        """The encoding as a name that Python knows, to read the files that go with this one; None if there is none."""
+        return None
 
     @abstractmethod
     def _read(self, on_loss: OnLoss) -> Iterator[Record]: ...
@@ -89,6 +95,10 @@ class _IsisDatabase(Database):
     def encoding(self) -> str:
         return self._charset.name
 
+    @property
+    def charset(self) -> str:
+        return self._charset.name
+
     @cached_property
     def _charset(self) -> Charset:
         if self._set_encoding:
@@ -114,6 +124,38 @@ class _IsisDatabase(Database):
                 yield Record(mfn, [(tag, decode(data[start:end])) for tag, start, end in places])
 
 
+class _MarcDatabase(Database):
+    def __init__(self, path: Path, expected: int | None, encoding: str | None, is_believable: bool) -> None:
+        super().__init__(path, "MARC file", expected)
+        self._set_encoding = encoding and marc_charsets.marc_encoding_named(encoding)
+        self._is_believable = is_believable
+
+    @property
+    def encoding(self) -> str:
+        return self._set_encoding or "detected record by record"
+
+    def _read(self, on_loss: OnLoss) -> Iterator[Record]:
+        for record in iso2709.read_iso2709(self.path, on_loss):
+            encoding = self._set_encoding or marc_charsets.true_encoding(record, self._is_believable)
+            fields = [
+                marc.isis_field(tag.decode(), marc_charsets.decode_field(data, encoding)) for tag, data in record.fields
+            ]
+            yield Record(record.number, marc.leader_fields(record.leader.decode("latin-1")) + fields)
+
+
+class _MarcXmlDatabase(Database):
+    def __init__(self, path: Path, expected: int | None, encoding: str) -> None:
+        super().__init__(path, "MARCXML file", expected)
+        self._encoding = encoding
+
+    @property
+    def encoding(self) -> str:
+        return self._encoding
+
+    def _read(self, on_loss: OnLoss) -> Iterator[Record]:
+        return marcxml.read_marcxml(self.path, self._encoding, on_loss)
+
+
 def open_database(path: str | Path, encoding: str | None = None) -> Database:
     """The database at `path`, whose kind is told by its content and not by its name."""
     with _reading(Path(path)):
@@ -126,6 +168,9 @@ def open_database(path: str | Path, encoding: str | None = None) -> Database:
         if is_master(head):
             master = MasterFile(file, xrf[0] if xrf else None)
             return _IsisDatabase(file, "ISIS master file", master.expected, master.raw_records, encoding)
+        if marcxml.is_marcxml(head):
+            expected = head.count(b"leader>") // 2 * size // len(head) or None
+            return _MarcXmlDatabase(file, expected, marcxml.xml_encoding(head, encoding))
         if idtext.is_id_text(head):
             expected = head.count(b"!ID ") * size // len(head) or None
             encoding = UTF8 if idtext.marked_encoding(head) else encoding
@@ -138,12 +183,19 @@ def open_database(path: str | Path, encoding: str | None = None) -> Database:
 
 
 def _open_iso2709(path: Path, size: int, encoding: str | None) -> Database:
-    sample = list(islice(iso2709.read_iso2709(path, ignore_loss), 50))
+    sample = list(islice(iso2709.read_iso2709(path, ignore_loss), _ISO_SAMPLE))
     expected = round(sample[-1].number * size / sample[-1].end) if sample else None
+    with_subfields = sum(any(iso2709.SUBFIELD in data[:3] for _, data in record.fields) for record in sample)
+    # More than a few, since a gizmo lists every byte, the subfield delimiter among them.
+    if with_subfields * 10 > len(sample):
+        return _MarcDatabase(path, expected, encoding, marc_charsets.are_believable(sample))
 
     def raw_records(on_loss: OnLoss) -> Iterator[RawRecord]:
         for record in iso2709.read_iso2709(path, on_loss):
-            yield raw_record(record.number, ((int(tag), data) for tag, data in record.fields))
+            fields = (
+                (int(tag), data) if tag.isdigit() else (marc.OTHER_TAG, tag + data) for tag, data in record.fields
+            )
+            yield raw_record(record.number, fields)
 
     return _IsisDatabase(path, "ISIS ISO 2709 file", expected, raw_records, encoding)
 

@@ -9,6 +9,7 @@ from functools import cache
 from opac.errors import OpacError
 
 UTF8 = "utf-8"
+STRAY_BYTES = "opac-stray-bytes"
 _NICKNAMES = {"ansi": "cp1252", "windows": "cp1252", "oem": "cp850", "dos": "cp850", "windows-874": "cp874"}
 _ASCII = bytes(range(32, 127)) + rb"\u0041"
 
@@ -37,8 +38,8 @@ def encoding_named(name: str) -> str:
 def decode(data: bytes, encoding: str) -> str:
     """Never fails and drops nothing: a byte that the encoding does not define is read as Windows would."""
     if table := byte_table(encoding):
-        return codecs.charmap_decode(data, "strict", table)[0]  # type: ignore[arg-type]
-    return data.decode(encoding, "opac-stray-bytes")
+        return codecs.charmap_decode(data, "strict", table)[0]
+    return data.decode(encoding, STRAY_BYTES)
 
 
 @cache
@@ -57,10 +58,10 @@ def _stray_bytes(error: UnicodeError) -> tuple[str, int]:
     return decode(error.object[error.start : error.end], "cp1252"), error.end
 
 
-codecs.register_error("opac-stray-bytes", _stray_bytes)
+codecs.register_error(STRAY_BYTES, _stray_bytes)
 
 
-def as_utf8(data: bytes) -> str | None:
+def _as_utf8(data: bytes) -> str | None:
     try:
         return data.decode()
     except UnicodeDecodeError:
@@ -82,14 +83,14 @@ class Charset:
             return data.decode("ascii")
         if self._table is None or (self._code_page and _SURE_UTF8.search(data)):
             return None
-        return codecs.charmap_decode(data, "strict", self._table)[0]  # type: ignore[arg-type]
+        return codecs.charmap_decode(data, "strict", self._table)[0]
 
     def decode(self, field: bytes) -> str:
         if self._code_page is None:
             return decode(field, self.name)
-        if (self.name == UTF8 or _SURE_UTF8.search(field)) and (text := as_utf8(field)) is not None:
+        if (self.name == UTF8 or _SURE_UTF8.search(field)) and (text := _as_utf8(field)) is not None:
             return text
-        return decode(field, UTF8 if self.name == UTF8 and _mostly_utf8(field) else self._code_page)
+        return decode(field, UTF8 if self.name == UTF8 and is_mostly_utf8(field) else self._code_page)
 
 
 def detect(samples: Iterable[bytes], prefer: str = "cp850") -> Charset:
@@ -97,7 +98,7 @@ def detect(samples: Iterable[bytes], prefer: str = "cp850") -> Charset:
     unicode = 0
     others = []
     for sample in samples:
-        if _mostly_utf8(sample):
+        if is_mostly_utf8(sample):
             unicode += 1
         else:
             others.append(sample)
@@ -107,7 +108,7 @@ def detect(samples: Iterable[bytes], prefer: str = "cp850") -> Charset:
     return Charset(code_page, code_page)
 
 
-def _mostly_utf8(data: bytes) -> bool:
+def is_mostly_utf8(data: bytes) -> bool:
     """True in spite of a few stray bytes, such as a character cut in two by a field's length limit."""
     text = data.decode(UTF8, "ignore")
     stray = len(data) - len(text.encode())
@@ -153,4 +154,4 @@ def _fit(before: str, character: str, after: str) -> int:
         return 2 - letters * letters
     if character in "αβπσΩ≥≤":
         return 1 - 2 * letters
-    return -1 if character.isalpha() else -3
+    return -1 if character.isalpha() and character < "Ͱ" else -3

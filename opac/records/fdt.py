@@ -30,7 +30,7 @@ def read_fdt(path: Path, encoding: str | None = None) -> list[FieldDefinition]:
     lines = read_text(path, encoding).split("\n")
     is_abcd = any(line.count("|") >= _ABCD_COLUMNS - 1 for line in lines)
     definitions = list(_abcd(lines) if is_abcd else _winisis(lines, path))
-    if not definitions and not is_abcd and "***" not in map(str.strip, lines):
+    if not definitions and not is_abcd and any(map(str.strip, lines)) and "***" not in map(str.strip, lines):
         raise OpacError(f"{path}: no field is defined here; expected a field definition table of WinISIS or ABCD")
     return definitions
 

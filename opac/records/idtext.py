@@ -25,7 +25,7 @@ def marked_encoding(head: bytes) -> str | None:
 
 
 def read_id_text(path: Path, on_loss: OnLoss) -> Iterator[RawRecord]:
-    mfn = 0
+    mfn = highest = 0
     fields: list[tuple[int, bytearray]] = []
     astray = False
 
@@ -39,7 +39,9 @@ def read_id_text(path: Path, on_loss: OnLoss) -> Iterator[RawRecord]:
         elif line.startswith(b"!ID ") or _RECORD.match(line):
             yield from finished()
             opening = _RECORD.match(line)
-            mfn, fields = int(opening[1]) if opening else 0, []
+            # CISIS takes `!ID 0` for the next free MFN.
+            mfn, fields = (int(opening[1]) or highest + 1) if opening else 0, []
+            highest = max(highest, mfn)
             if astray := not mfn:
                 on_loss(f"{path}, line {number}: expected an MFN after !ID, so this record is lost")
         elif fields:

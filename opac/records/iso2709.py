@@ -1,7 +1,8 @@
-"""Split an ISO 2709 file into records and fields: MARC's kind, and the kind that ISIS cuts into lines of 80 bytes."""
+"""The ISO 2709 envelope of records and fields: MARC's kind, and the kind that ISIS cuts into lines of 80 bytes."""
 
 import re
 from collections.abc import Iterator
+from itertools import accumulate
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
@@ -13,12 +14,18 @@ LINE = 80
 SUBFIELD = b"\x1f"
 END_OF_FIELD = b"\x1e"
 END_OF_RECORD = b"\x1d"
+ISIS_TERMINATOR = b"#"
+LONGEST_FIELD = 9998
+LONGEST_RECORD = 99999
 
 # More than the 99,999 bytes that a leader can state, since some systems write longer records all the same.
 _LONGEST = 1 << 20
 _FILLER = re.compile(rb"(?:[\s\0\x1a\x1d\x1e]|\xef\xbb\xbf){0,4096}")
 _LEADER = re.compile(rb"(\d{5})[^\r\n]{7}(\d{5})[^\r\n]{7}")
 _LIKELY_LEADER = re.compile(rb"(?<=[\x1d\n#])\d{5}.{7}\d{5}|\d{5}.{5}[02 ]{2}\d{5}.{3}45[0 ]{2}")
+# A leader that follows the end of a record, so that two damaged records running are counted as two.
+_OPENING = re.compile(rb"(?:(?<=\x1d)|(?<=#\n)|(?<=#\r\n))\d{5}.{7}\d{5}.{3}45")
+_ISIS_END = re.compile(rb"#\r?\n?#(?:\r?\n|\Z)")
 _ENTRY = re.compile(rb"([ -~]{3})(\d{4})(\d{5})")
 _LINE_END = re.compile(rb"\r{0,2}\n|\r")
 
@@ -101,7 +108,7 @@ class _Window:
                 self.at = len(self.data) if self._exhausted else max(self.at + 1, len(self.data) - LEADER)
                 continue
             self.at = leader.start()
-            if not leader[0][5:10].isdigit() and len(leader[0]) == LEADER and leader.string[self.at - 1] == 0x1D:
+            if _OPENING.match(self.data, self.at):
                 return True
             if self._fill() and _record_at(self.data, self.at):
                 return True
@@ -125,7 +132,7 @@ def _record_at(data: bytes, start: int) -> _Found | None:
             record = data[start : start + length]
             if len(record) == length and (fields := _by_directory(record, base)) is not None:
                 return _Found(leader[0], fields, start + length)
-    return _by_terminators(data, start)
+    return _by_terminators(data, start) or _recoded(data, start)
 
 
 def _joined(data: bytes, position: int, length: int) -> tuple[bytes, int]:
@@ -160,7 +167,7 @@ def _by_terminators(data: bytes, start: int) -> _Found | None:
     """A MARC record whose lengths are wrong, as when it was recoded as text or is too long for its leader."""
     if not _ENTRY.match(data, start + LEADER):
         return None
-    base = data.find(END_OF_FIELD, start + LEADER, start + 99999)
+    base = data.find(END_OF_FIELD, start + LEADER, start + LONGEST_RECORD)
     if base < 0 or (base - start) % ENTRY or (end := data.find(END_OF_RECORD, base, start + _LONGEST)) < 0:
         return None
     entries = _ENTRY.findall(data, start + LEADER, base)
@@ -169,3 +176,53 @@ def _by_terminators(data: bytes, start: int) -> _Found | None:
         return None
     tags = [entry[0] for entry in entries]
     return _Found(data[start : start + LEADER], list(zip(tags, fields, strict=True)), end + 1)
+
+
+def _recoded(data: bytes, start: int) -> _Found | None:
+    """An ISIS record that an editor saved as UTF-8, or from UTF-8, which changed the length of each accent."""
+    leader = _LEADER.match(data, start)
+    if leader is None or not _ENTRY.match(data, leader.end()):
+        return None
+    end = _ISIS_END.search(data, start, start + 4 * int(leader[1]))
+    if end is None:
+        return None
+    record = _LINE_END.sub(b"", data[start : end.start()])
+    entries = _ENTRY.findall(record, LEADER, int(leader[2]))
+    rest = record[int(leader[2]) :] + ISIS_TERMINATOR
+    for old, new in (("latin-1", "utf-8"), ("utf-8", "latin-1")):
+        try:
+            # One byte a character is all that matters of the code page.
+            text = rest.decode(new)
+        except UnicodeDecodeError:
+            continue
+        widths = [len(character.encode(old, "replace")) for character in text]
+        places = {offset: place for place, offset in enumerate(accumulate(widths, initial=0))}
+        spans = [(places.get(int(at)), places.get(int(at) + int(length))) for _, length, at in entries]
+        if sum(widths) + int(leader[2]) + 1 == int(leader[1]) and all(None not in span for span in spans):
+            fields = [text[first:last].encode(new) for first, last in spans]
+            if all(field.endswith(ISIS_TERMINATOR) for field in fields):
+                tagged = [(entry[0], field[:-1]) for entry, field in zip(entries, fields, strict=True)]
+                return _Found(leader[0], tagged, end.end())
+    return None
+
+
+def assemble(
+    leader: bytes, fields: list[tuple[bytes, bytes]], end_of_field: bytes, end_of_record: bytes, on_loss: OnLoss
+) -> bytes:
+    """One record, with the lengths filled in. Where the format has no room, the longest fields are left out."""
+    length = LEADER + 2 + sum(ENTRY + len(field) + 1 for _, field in fields)
+    left_out = set()
+    for place, (tag, field) in sorted(enumerate(fields), key=lambda each: (len(each[1][1]), each[0]), reverse=True):
+        if len(field) <= LONGEST_FIELD and length <= LONGEST_RECORD:
+            break
+        what = "it" if len(field) > LONGEST_FIELD else "the record"
+        on_loss(f"a field {tag.decode()} is left out, because {what} is too long for ISO 2709")
+        left_out.add(place)
+        length -= ENTRY + len(field) + 1
+    directory, body = bytearray(), bytearray()
+    for place, (tag, field) in enumerate(fields):
+        if place not in left_out:
+            directory += b"%s%04d%05d" % (tag, len(field) + 1, len(body))
+            body += field + end_of_field
+    head = b"%05d%s%05d%s" % (length, leader[5:12], LEADER + len(directory) + 1, leader[17:])
+    return head + directory + end_of_field + body + end_of_record

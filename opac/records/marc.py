@@ -1,0 +1,272 @@
+"""The shape of a MARC record among ISIS records, and the ways in and out of it.
+
+A data field is its indicators, then `^a…^b…`. Leader position n is tag 3000+n. A tag that is not a number is kept at
+the start of a field 3100. A `^` in the data is kept as `⌃`, so that it opens no subfield.
+"""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+from opac.records.raw import OnLoss, ignore_loss
+from opac.records.record import Field, Record
+
+if TYPE_CHECKING:
+    import pymarc
+
+Flavour = Literal["marc21", "unimarc"]
+
+MARCXML_NAMESPACE = "http://www.loc.gov/MARC21/slim"
+LEADER_TAG = 3000
+OTHER_TAG = 3100
+CARET = "\u2303"
+
+# The other positions only describe the ISO 2709 envelope.
+_LEADER_POSITIONS = (5, 6, 7, 8, 9, 17, 18, 19, 23)
+# No cataloguer keys in position 23, so it marks a record that came from a MARC file and needs no tidying.
+_FROM_MARC = LEADER_TAG + 23
+_FIXED_DATA = LEADER_TAG + 8
+_REAL_CARET = CARET + "\u2060"
+_SECOND_INDICATOR_ONLY = frozenset((*range(400, 500), 600, 700, 701, 702))
+_NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_SEPARATORS = re.compile("[\x1d-\x1f]")
+_UNIMARC_CHARSETS = {"utf-8": "50  ", "iso5426": "0103"}
+
+
+class MarcField(NamedTuple):
+    """A control field, which has `data`, or a data field, which has two indicators (blank is a space) and subfields."""
+
+    tag: str
+    indicators: str = ""
+    subfields: Sequence[tuple[str, str]] = ()
+    data: str | None = None
+
+    def values(self, codes: str) -> list[str]:
+        return [value for code, value in self.subfields if code in codes]
+
+
+def flavour(record: Record) -> Flavour | None:
+    """None for ISIS records that are not MARC, even if they use tag 200 or 245 for something else."""
+    tags = record.by_tag
+    if 245 in tags or 200 in tags:
+        if LEADER_TAG + 6 in tags or any("^a" in text[:5] for _, text in record.fields):
+            return "marc21" if 245 in tags else "unimarc"
+    elif _FROM_MARC in tags:
+        return "unimarc" if re.match(r"..\^a\d{8}", tags.get(100, [""])[0]) else "marc21"
+    return None
+
+
+def leader(record: Record) -> str:
+    """24 characters, with zeros for the lengths. Where the record does not say, it is a new printed monograph."""
+    characters = list("00000nam  2200000   450" + (" " if flavour(record) == "unimarc" else "0"))
+    for position in _LEADER_POSITIONS:
+        for text in record.by_tag.get(LEADER_TAG + position, ()):
+            if len(text) == 1 and " " <= text <= "~":
+                characters[position] = text if _FROM_MARC in record.by_tag else text.replace("#", " ").lower()
+    return "".join(characters)
+
+
+def marc_fields(record: Record) -> list[MarcField]:
+    """The fields in display order: as they came for a MARC file's record, by tag for one keyed in ISIS."""
+    if _FROM_MARC in record.by_tag:
+        return [_field_as_read(tag, text) for tag, text in record.fields if 0 < tag < 1000 or tag == OTHER_TAG]
+    is_unimarc = flavour(record) == "unimarc"
+    fields = [(tag, text) for tag, text in record.fields if 0 < tag < 1000]
+    if 8 not in record.by_tag:
+        # Some have a date of four digits instead of six, which shifts every position.
+        fixed = (text for text in record.by_tag.get(_FIXED_DATA, ()) if len(text) > 1)
+        fields += [(8, "  " + text if re.match(r"\d{4}[a-z]", text) else text) for text in fixed][:1]
+    keyed = (_field_as_keyed(tag, text, is_unimarc) for tag, text in sorted(fields, key=lambda field: field[0]))
+    return [field for field in keyed if field.data or field.subfields]
+
+
+def tags_left_out(record: Record) -> list[int]:
+    """The tags whose text is in neither `leader` nor `marc_fields`."""
+
+    def is_kept(tag: int, text: str) -> bool:
+        if tag == OTHER_TAG:
+            return _FROM_MARC in record.by_tag
+        if LEADER_TAG <= tag <= _FROM_MARC:
+            return len(text) <= 1 or (tag == _FIXED_DATA and 8 not in record.by_tag)
+        return 0 < tag < 1000
+
+    return sorted({tag for tag, text in record.fields if not is_kept(tag, text)})
+
+
+def _field_as_read(number: int, text: str) -> MarcField:
+    if number < 10:
+        return MarcField(f"{number:03}", data=text)
+    tag, text = (text[:3].ljust(3), text[3:]) if number == OTHER_TAG else (f"{number:03}", text)
+    if number == OTHER_TAG and "^" not in text:
+        return MarcField(tag, data=_unescaped(text))
+    lead, *parts = text.split("^")
+    if len(lead) > 2:
+        lead, parts = (lead[:2], ["a" + lead[2:], *parts]) if parts else ("", ["a" + lead])
+    return MarcField(tag, lead.ljust(2), [(part[0], part[1:]) for part in map(_unescaped, parts) if part])
+
+
+def _field_as_keyed(tag: int, text: str, is_unimarc: bool) -> MarcField:
+    if tag < 10:
+        return MarcField(f"{tag:03}", data=text.replace("#", " ") if tag in (6, 7, 8) else text)
+    lead, *parts = text.split("^")
+    if len(lead) > 3 or not parts:
+        if is_unimarc and tag == 100 and re.match(r" {1,2}\d{8}", lead):
+            lead = lead.lstrip()
+        lead, parts = "", ["a" + lead, *parts]
+    if len(lead) == 1 and is_unimarc and tag in _SECOND_INDICATOR_ONLY:
+        lead = " " + lead
+    subfields = [(part[0].lower(), part[1:]) for part in map(_unescaped, parts) if part[1:].strip()]
+    return MarcField(f"{tag:03}", lead[:2].replace("#", " ").ljust(2), subfields)
+
+
+def _escaped(text: str) -> str:
+    return text.replace(CARET, _REAL_CARET).replace("^", CARET)
+
+
+def _unescaped(text: str) -> str:
+    if CARET not in text:
+        return text
+    return CARET.join(part.replace(CARET, "^") for part in text.split(_REAL_CARET))
+
+
+def isis_field(tag: str, text: str) -> Field:
+    """The ISIS field for a MARC tag and its text as ISO 2709 holds it, with U+001F before each subfield code."""
+    number = int(tag) if len(tag) == 3 and tag.isascii() and tag.isdigit() else 0
+    if 0 < number < 10:
+        return number, text
+    text = _escaped(text).replace("\x1f", "^")
+    return (number, text) if number else (OTHER_TAG, tag[:3].ljust(3) + text)
+
+
+def leader_fields(marc_leader: str) -> list[Field]:
+    padded = marc_leader.ljust(24)
+    return [(LEADER_TAG + position, padded[position]) for position in _LEADER_POSITIONS]
+
+
+def marc_record(mfn: int, marc_leader: str, fields: Iterable[MarcField]) -> Record:
+    return Record(mfn, [*leader_fields(marc_leader), *(isis_field(field.tag, _iso_text(field)) for field in fields)])
+
+
+def _iso_text(field: MarcField) -> str:
+    if field.data is not None:
+        return field.data
+    return field.indicators + "".join(f"\x1f{code}{value}" for code, value in field.subfields)
+
+
+def from_pymarc(marc: "pymarc.Record", mfn: int) -> Record:
+    fields = (
+        MarcField(field.tag, data=field.data or "")
+        if field.control_field
+        else MarcField(field.tag, "".join(each or " " for each in field.indicators or "  "), field.subfields)
+        for field in marc.fields
+    )
+    return marc_record(mfn, str(marc.leader), fields)
+
+
+def to_pymarc(record: Record) -> "pymarc.Record":
+    import pymarc
+
+    marc = pymarc.Record()
+    marc.leader = pymarc.Leader(leader(record))
+    for tag, indicators, subfields, data in marc_fields(record):
+        field = pymarc.Field(
+            tag, pymarc.Indicators(*(indicators or "  ")), [pymarc.Subfield(*each) for each in subfields]
+        )
+        # pymarc would take a local control field, such as FMT, for a data field.
+        field.control_field, field.data = data is not None, data
+        marc.fields.append(field)
+    return marc
+
+
+def to_iso2709(record: Record, on_loss: OnLoss = ignore_loss, encoding: str = "utf-8") -> bytes:
+    """The record as a MARC file holds it. A field that is too long is repeated; a record loses its longest fields."""
+    from opac.records.iso2709 import END_OF_FIELD, END_OF_RECORD, LONGEST_FIELD, SUBFIELD, assemble
+    from opac.records.marc_charsets import encode
+
+    marc_leader, fields = _declared(record, encoding, _SEPARATORS, on_loss)
+    written = []
+    for field in fields:
+        tag = field.tag.encode("ascii", "replace")
+        if field.data is not None:
+            written.append((tag, encode(field.data, encoding, on_loss)))
+            continue
+        head = field.indicators.encode("ascii", "replace")
+        repeats = [head]
+        for code, value in field.subfields:
+            pieces = [encode(code + value, encoding, on_loss)]
+            if len(head + SUBFIELD + pieces[0]) > LONGEST_FIELD:
+                # Cut as text, of which no character takes more than four bytes.
+                pieces = [
+                    encode(code + piece, encoding, ignore_loss) for piece in _pieces(value, LONGEST_FIELD // 4 - 2)
+                ]
+            for piece in pieces:
+                if len(repeats[-1]) + len(piece) >= LONGEST_FIELD:
+                    repeats.append(head)
+                repeats[-1] += SUBFIELD + piece
+        if len(repeats) > 1:
+            on_loss(f"field {field.tag} is too long for ISO 2709, so it is split in {len(repeats)}")
+        written += [(tag, repeat) for repeat in repeats]
+    return assemble(marc_leader.encode(), written, END_OF_FIELD, END_OF_RECORD, on_loss)
+
+
+def _pieces(text: str, size: int) -> list[str]:
+    """Cut after a blank where there is one."""
+    return re.findall(rf"(?s).{{1,{size}}}\Z|.{{1,{size - 1}}} |.{{1,{size}}}", text)
+
+
+def to_marcxml(record: Record, on_loss: OnLoss = ignore_loss, *, namespace: bool = True) -> bytes:
+    """One `<record>` element, in UTF-8. Inside a `<collection>` it needs no `namespace` of its own."""
+    marc_leader, fields = _declared(record, "utf-8", _NOT_IN_XML, on_loss)
+    lines = [f'<record xmlns="{MARCXML_NAMESPACE}">' if namespace else "<record>"]
+    lines.append(f"  <leader>{_xml(marc_leader)}</leader>")
+    for tag, indicators, subfields, data in fields:
+        if data is not None:
+            lines.append(f'  <controlfield tag="{_xml(tag)}">{_xml(data)}</controlfield>')
+            continue
+        lines.append(f'  <datafield tag="{_xml(tag)}" ind1="{_xml(indicators[0])}" ind2="{_xml(indicators[1])}">')
+        lines += [f'    <subfield code="{_xml(code)}">{_xml(value)}</subfield>' for code, value in subfields]
+        lines.append("  </datafield>")
+    return "\n".join([*lines, "</record>\n"]).encode()
+
+
+def _xml(text: str) -> str:
+    escaped = text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+    return escaped.replace('"', "&quot;").replace("\r", "&#13;")
+
+
+def _declared(
+    record: Record, encoding: str, forbidden: re.Pattern[str], on_loss: OnLoss
+) -> tuple[str, list[MarcField]]:
+    """The leader and fields to write: they declare this encoding, and a blank stands for each forbidden character."""
+
+    def blank(found: re.Match[str]) -> str:
+        on_loss(f"the control character U+{ord(found[0]):04X} cannot be written, so a blank stands for it")
+        return " "
+
+    def cleaned(field: MarcField) -> MarcField:
+        return MarcField(
+            forbidden.sub(blank, field.tag),
+            forbidden.sub(blank, field.indicators),
+            [(forbidden.sub(blank, code), forbidden.sub(blank, value)) for code, value in field.subfields],
+            field.data and forbidden.sub(blank, field.data),
+        )
+
+    for tag in tags_left_out(record):
+        on_loss(f"tag {tag} has no place in MARC, so it is left out")
+    marc_leader, fields = leader(record), [cleaned(field) for field in marc_fields(record)]
+    if flavour(record) != "unimarc":
+        return marc_leader[:9] + ("a" if encoding == "utf-8" else " ") + marc_leader[10:], fields
+    charsets = _UNIMARC_CHARSETS.get(encoding, "||||")
+    return marc_leader, [_with_charsets(field, charsets) if field.tag == "100" else field for field in fields]
+
+
+def _with_charsets(field: MarcField, charsets: str) -> MarcField:
+    """UNIMARC names its main character sets in 100 $a/26-29, and further ones in 30-33."""
+
+    def declaring(value: str) -> str:
+        value = value.ljust(34)
+        return value[:26] + charsets + re.sub(r"\d", " ", value[30:34]) + value[34:].ljust(2)
+
+    return field._replace(
+        subfields=[(code, declaring(text) if code == "a" else text) for code, text in field.subfields]
+    )
