@@ -1,0 +1,1 @@
+"""Turn one kind of record file into another."""
