@@ -8,12 +8,13 @@ from itertools import islice
 from pathlib import Path
 
 from opac.errors import OpacError
-from opac.records import idtext, iso2709, marc, marc_charsets, marcxml
+from opac.records import idtext, iso2709, jsonlines, marc, marc_charsets, marcxml
 from opac.records.encoding import UTF8, Charset, detect, encoding_named
 from opac.records.master import MasterFile, is_master
 from opac.records.paths import companion, locate
 from opac.records.raw import OnLoss, RawRecord, ignore_loss, raw_record
 from opac.records.record import Record
+from opac.records.textfile import marked_encoding
 
 _HEAD = 1 << 17
 _ENCODING_SAMPLE = 3000
@@ -143,9 +144,19 @@ class _MarcDatabase(Database):
             yield Record(record.number, marc.leader_fields(record.leader.decode("latin-1")) + fields)
 
 
-class _MarcXmlDatabase(Database):
-    def __init__(self, path: Path, expected: int | None, encoding: str) -> None:
-        super().__init__(path, "MARCXML file", expected)
+class _UnicodeDatabase(Database):
+    """A text file that says, or shows, how it is encoded."""
+
+    def __init__(
+        self,
+        path: Path,
+        kind: str,
+        expected: int | None,
+        reader: Callable[[Path, str, OnLoss], Iterator[Record]],
+        encoding: str,
+    ) -> None:
+        super().__init__(path, kind, expected)
+        self._reader = reader
         self._encoding = encoding
 
     @property
@@ -153,7 +164,7 @@ class _MarcXmlDatabase(Database):
         return self._encoding
 
     def _read(self, on_loss: OnLoss) -> Iterator[Record]:
-        return marcxml.read_marcxml(self.path, self._encoding, on_loss)
+        return self._reader(self.path, self._encoding, on_loss)
 
 
 def open_database(path: str | Path, encoding: str | None = None) -> Database:
@@ -168,13 +179,20 @@ def open_database(path: str | Path, encoding: str | None = None) -> Database:
         if is_master(head):
             master = MasterFile(file, xrf[0] if xrf else None)
             return _IsisDatabase(file, "ISIS master file", master.expected, master.raw_records, encoding)
+        marked = marked_encoding(head)
+
+        def estimate(sign: bytes, per_record: int = 1) -> int | None:
+            return head.count(sign) * size // len(head) // per_record or None
+
         if marcxml.is_marcxml(head):
-            expected = head.count(b"leader>") // 2 * size // len(head) or None
-            return _MarcXmlDatabase(file, expected, marcxml.xml_encoding(head, encoding))
+            encoding = marked or (encoding_named(encoding) if encoding else marcxml.declared_encoding(head))
+            return _UnicodeDatabase(file, "MARCXML file", estimate(b"leader>", 2), marcxml.read_marcxml, encoding)
+        if jsonlines.is_json_lines(head):
+            encoding = marked or encoding_named(encoding or UTF8)
+            return _UnicodeDatabase(file, "JSON Lines file", estimate(b"\n"), jsonlines.read_json_lines, encoding)
         if idtext.is_id_text(head):
-            expected = head.count(b"!ID ") * size // len(head) or None
-            encoding = UTF8 if idtext.marked_encoding(head) else encoding
-            return _IsisDatabase(file, ".id text", expected, partial(idtext.read_id_text, file), encoding)
+            raw_records = partial(idtext.read_id_text, file)
+            return _IsisDatabase(file, ".id text", estimate(b"!ID "), raw_records, UTF8 if marked else encoding)
         if iso2709.is_iso2709(head):
             return _open_iso2709(file, size, encoding)
     if head and file.suffix.lower() == ".mst":
@@ -192,9 +210,12 @@ def _open_iso2709(path: Path, size: int, encoding: str | None) -> Database:
 
     def raw_records(on_loss: OnLoss) -> Iterator[RawRecord]:
         for record in iso2709.read_iso2709(path, on_loss):
-            fields = (
+            # With MARC's terminators, CISIS makes up a leader that says nothing of the record.
+            leader = record.leader.decode("ascii", "replace") if record.has_isis_terminators else ""
+            fields = [(tag, text.encode()) for tag, text in marc.isis_leader_fields(leader)]
+            fields += [
                 (int(tag), data) if tag.isdigit() else (marc.OTHER_TAG, tag + data) for tag, data in record.fields
-            )
+            ]
             yield raw_record(record.number, fields)
 
     return _IsisDatabase(path, "ISIS ISO 2709 file", expected, raw_records, encoding)

@@ -11,7 +11,9 @@ from opac.errors import OpacError
 UTF8 = "utf-8"
 STRAY_BYTES = "opac-stray-bytes"
 _NICKNAMES = {"ansi": "cp1252", "windows": "cp1252", "oem": "cp850", "dos": "cp850", "windows-874": "cp874"}
-_ASCII = bytes(range(32, 127)) + rb"\u0041"
+_ASCII = bytes(range(32, 127))
+# Python's codecs that are not character sets, although they leave ASCII alone.
+_NOT_CHARSETS = ("idna", "unicode-escape", "raw-unicode-escape", "charmap")
 
 # What a code page hardly ever gives by chance: a Latin letter or sign, or any two characters running, in UTF-8.
 _SURE_UTF8 = re.compile(
@@ -28,7 +30,7 @@ def encoding_named(name: str) -> str:
     typed = name.strip().lower()
     try:
         found = codecs.lookup(_NICKNAMES.get(typed, typed)).name
-        if _ASCII.decode(found) == _ASCII.decode("ascii"):
+        if found not in _NOT_CHARSETS and _ASCII.decode(found) == _ASCII.decode("ascii"):
             return UTF8 if found == "utf-8-sig" else found
     except (LookupError, ValueError):
         pass

@@ -19,12 +19,8 @@ def is_id_text(head: bytes) -> bool:
     return re.search(rb"(?:^|[\r\n]|\xef\xbb\xbf)!ID[ \t]+\d+\s*(?:![vVI]|$)", head) is not None
 
 
-def marked_encoding(head: bytes) -> str | None:
-    """The encoding that the file itself shows. `read_id_text` then yields UTF-8."""
-    return wide_encoding(head) or ("utf-8" if head.startswith(codecs.BOM_UTF8) else None)
-
-
 def read_id_text(path: Path, on_loss: OnLoss) -> Iterator[RawRecord]:
+    """The fields of a UTF-16 file come as UTF-8."""
     mfn = highest = 0
     fields: list[tuple[int, bytearray]] = []
     astray = False

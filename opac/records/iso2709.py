@@ -1,7 +1,7 @@
 """The ISO 2709 envelope of records and fields: MARC's kind, and the kind that ISIS cuts into lines of 80 bytes."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import accumulate
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
@@ -35,6 +35,7 @@ class IsoRecord(NamedTuple):
     leader: bytes
     fields: list[tuple[bytes, bytes]]
     end: int
+    has_isis_terminators: bool
 
 
 class _Found(NamedTuple):
@@ -60,7 +61,8 @@ def read_iso2709(path: Path, on_loss: OnLoss) -> Iterator[IsoRecord]:
             number += 1
             if found := _record_at(window.data, window.at):
                 window.at = found.end
-                yield IsoRecord(number, found.leader, found.fields, window.position)
+                is_isis = window.data[found.end - 3 : found.end].rstrip().endswith(ISIS_TERMINATOR)
+                yield IsoRecord(number, found.leader, found.fields, window.position, is_isis)
                 continue
             start = window.position
             if window.skip_damage():
@@ -204,6 +206,19 @@ def _recoded(data: bytes, start: int) -> _Found | None:
                 tagged = [(entry[0], field[:-1]) for entry, field in zip(entries, fields, strict=True)]
                 return _Found(leader[0], tagged, end.end())
     return None
+
+
+def fitting_pieces(text: str, room: int, encode: Callable[[str], bytes]) -> list[bytes]:
+    """The text in as few pieces as fit, each cut after a blank where there is one."""
+    pieces = []
+    while len(whole := encode(text[: room + 1])) > room or len(text) > room + 1:
+        size = min(room, len(text))
+        while (used := len(encode(text[:size]))) > room:
+            size = size * room // used
+        size = text.rfind(" ", size // 2, size) + 1 or size
+        pieces.append(encode(text[:size]))
+        text = text[size:]
+    return [*pieces, whole]
 
 
 def assemble(

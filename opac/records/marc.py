@@ -80,15 +80,39 @@ def marc_fields(record: Record) -> list[MarcField]:
     return [field for field in keyed if field.data or field.subfields]
 
 
+def is_leader_field(tag: int, text: str) -> bool:
+    return LEADER_TAG <= tag <= _FROM_MARC and len(text) <= 1
+
+
+def isis_leader(record: Record) -> str:
+    """The leader for an ISIS export, which has no room for tags 3000 and up: zeros, but for what the record states."""
+    if _FROM_MARC in record.by_tag:
+        return leader(record)
+    stated = {
+        tag - LEADER_TAG: text for tag, text in record.fields if is_leader_field(tag, text) and " " <= text <= "~"
+    }
+    if not stated:
+        return "0" * 20 + "4500"
+    return "".join(stated.get(at, " ") if at in _LEADER_POSITIONS else "0" for at in range(20)) + "4500"
+
+
+def isis_leader_fields(written: str) -> list[Field]:
+    """The reverse of `isis_leader`. CISIS writes a zero where the record states nothing."""
+    if not any(map(str.isalpha, written[5:8])):
+        return []
+    if written[10:12] == "22":
+        return leader_fields(written)
+    unstated = " " if " " in written else "0"
+    return [(tag, text) for tag, text in leader_fields(written)[:-1] if text != unstated]
+
+
 def tags_left_out(record: Record) -> list[int]:
     """The tags whose text is in neither `leader` nor `marc_fields`."""
 
     def is_kept(tag: int, text: str) -> bool:
         if tag == OTHER_TAG:
             return _FROM_MARC in record.by_tag
-        if LEADER_TAG <= tag <= _FROM_MARC:
-            return len(text) <= 1 or (tag == _FIXED_DATA and 8 not in record.by_tag)
-        return 0 < tag < 1000
+        return 0 < tag < 1000 or is_leader_field(tag, text) or (tag == _FIXED_DATA and 8 not in record.by_tag)
 
     return sorted({tag for tag, text in record.fields if not is_kept(tag, text)})
 
@@ -180,38 +204,27 @@ def to_pymarc(record: Record) -> "pymarc.Record":
 
 def to_iso2709(record: Record, on_loss: OnLoss = ignore_loss, encoding: str = "utf-8") -> bytes:
     """The record as a MARC file holds it. A field that is too long is repeated; a record loses its longest fields."""
-    from opac.records.iso2709 import END_OF_FIELD, END_OF_RECORD, LONGEST_FIELD, SUBFIELD, assemble
+    from opac.records.iso2709 import END_OF_FIELD, END_OF_RECORD, LONGEST_FIELD, SUBFIELD, assemble, fitting_pieces
     from opac.records.marc_charsets import encode
+
+    def encoded(text: str) -> bytes:
+        return encode(text, encoding, on_loss)
 
     marc_leader, fields = _declared(record, encoding, _SEPARATORS, on_loss)
     written = []
     for field in fields:
-        tag = field.tag.encode("ascii", "replace")
-        if field.data is not None:
-            written.append((tag, encode(field.data, encoding, on_loss)))
-            continue
-        head = field.indicators.encode("ascii", "replace")
+        head = field.indicators.encode("ascii", "replace") if field.data is None else encoded(field.data)
         repeats = [head]
         for code, value in field.subfields:
-            pieces = [encode(code + value, encoding, on_loss)]
-            if len(head + SUBFIELD + pieces[0]) > LONGEST_FIELD:
-                # Cut as text, of which no character takes more than four bytes.
-                pieces = [
-                    encode(code + piece, encoding, ignore_loss) for piece in _pieces(value, LONGEST_FIELD // 4 - 2)
-                ]
-            for piece in pieces:
-                if len(repeats[-1]) + len(piece) >= LONGEST_FIELD:
+            opening = SUBFIELD + encoded(code)
+            for piece in fitting_pieces(value, LONGEST_FIELD - len(head + opening), encoded):
+                if len(repeats[-1]) + len(opening + piece) > LONGEST_FIELD:
                     repeats.append(head)
-                repeats[-1] += SUBFIELD + piece
+                repeats[-1] += opening + piece
         if len(repeats) > 1:
             on_loss(f"field {field.tag} is too long for ISO 2709, so it is split in {len(repeats)}")
-        written += [(tag, repeat) for repeat in repeats]
+        written += [(field.tag.encode("ascii", "replace"), repeat) for repeat in repeats]
     return assemble(marc_leader.encode(), written, END_OF_FIELD, END_OF_RECORD, on_loss)
-
-
-def _pieces(text: str, size: int) -> list[str]:
-    """Cut after a blank where there is one."""
-    return re.findall(rf"(?s).{{1,{size}}}\Z|.{{1,{size - 1}}} |.{{1,{size}}}", text)
 
 
 def to_marcxml(record: Record, on_loss: OnLoss = ignore_loss, *, namespace: bool = True) -> bytes:

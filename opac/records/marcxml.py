@@ -19,6 +19,7 @@ from opac.records.textfile import wide_encoding
 
 _CHUNK = 1 << 18
 _LONGEST = 1 << 24
+_LONGEST_TAG = 4100
 _PREFIX = r"(?:[\w.-]{1,40}:)?"
 _MARK = re.compile(rf"<!--|<!\[CDATA\[|<(/?){_PREFIX}(record|collection)(?:\s[^<>]{{0,4000}})?>")
 _MARC_CONTENT = re.compile(rf"<{_PREFIX}(?:leader|controlfield|datafield|subfield)[\s>]")
@@ -36,11 +37,8 @@ def is_marcxml(head: bytes) -> bool:
     return bool(_MARC_CONTENT.search(text) or re.search(rf"<{_PREFIX}collection(?:\s*/?>|\s[^<>]*MARC21)", text))
 
 
-def xml_encoding(head: bytes, configured: str | None) -> str:
-    if marked := wide_encoding(head) or (head.startswith(b"\xef\xbb\xbf") and UTF8):
-        return marked
-    if configured:
-        return encoding_named(configured)
+def declared_encoding(head: bytes) -> str:
+    """What the XML declaration says, unless the bytes say UTF-8."""
     declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", head)
     if declared is None or (not head.isascii() and is_mostly_utf8(head)):
         return UTF8
@@ -79,21 +77,26 @@ def read_marcxml(path: Path, encoding: str, on_loss: OnLoss) -> Iterator[Record]
 def _stretches(file: TextIO) -> Iterator[tuple[str, str]]:
     """The text up to each `record` or `collection` tag, and that tag: `record`, `/record`… or nothing at the end."""
     buffer, start, at = "", 0, 0
+    never_closed = set()
     while True:
         mark = _MARK.search(buffer, at)
         if mark and mark[2]:
-            is_empty = mark[0].endswith("/>")
+            name = ("/" if mark[0].endswith("/>") else mark[1]) + mark[2]
             # Line breaks inside the tag count towards the line numbers.
-            yield buffer[start : mark.start()] + "\n" * mark[0].count("\n"), ("/" if is_empty else mark[1]) + mark[2]
+            yield buffer[start : mark.start()] + "\n" * mark[0].count("\n"), name
             start = at = mark.end()
+        elif mark and mark[0] in never_closed:
+            at = mark.end()
         elif mark and (end := buffer.find(_CLOSERS[mark[0]], mark.end())) >= 0:
-            at = end + 3
+            at = end
+        elif len(buffer) - start <= _LONGEST and (more := file.read(_CHUNK)):
+            resume = mark.start() if mark else max(at, len(buffer) - _LONGEST_TAG)
+            buffer, start, at = buffer[start:] + more, 0, resume - start
+        elif mark:
+            never_closed.add(mark[0])
         elif len(buffer) - start > _LONGEST:
             yield buffer[start:], "too long"
             buffer, start, at = "", 0, 0
-        elif more := file.read(_CHUNK):
-            resume = mark.start() if mark else max(at, len(buffer) - 4100)
-            buffer, start, at = buffer[start:] + more, 0, resume - start
         else:
             yield buffer[start:], ""
             return

@@ -11,6 +11,7 @@ from struct import Struct, unpack_from
 from typing import BinaryIO
 
 from opac.errors import OpacError
+from opac.records.ranges import MfnRanges
 from opac.records.raw import OnLoss, RawRecord
 
 BLOCK = 512
@@ -117,7 +118,7 @@ class MasterFile:
     def raw_records(self, on_loss: OnLoss) -> Iterator[RawRecord]:
         """The active records, by MFN."""
         read, size = self._layout.read, self._size
-        cut_off = _MfnRanges()
+        cut_off = MfnRanges()
         with self.path.open("rb", buffering=16384) as file:
             places = _pointers(self._xrf, self._control) if self._xrf else self._latest_versions(file, on_loss)
             for mfn, position in places:
@@ -237,27 +238,3 @@ def _pointers(xrf: Path, control: _Control) -> Iterator[tuple[int, int]]:
                 if pointer > 0:
                     address = pointer << shift
                     yield mfn, ((address >> 11) - 1) * BLOCK + (address & 511)
-
-
-class _MfnRanges:
-    """Rising MFNs, told briefly: `3, 7-120`."""
-
-    _SHOWN = 12
-
-    def __init__(self) -> None:
-        self._ranges: list[list[int]] = []
-        self._count = 0
-
-    def add(self, mfn: int) -> None:
-        self._count += 1
-        if self._ranges and self._ranges[-1][1] == mfn - 1:
-            self._ranges[-1][1] = mfn
-        elif len(self._ranges) <= self._SHOWN:
-            self._ranges.append([mfn, mfn])
-
-    def __bool__(self) -> bool:
-        return self._count > 0
-
-    def __str__(self) -> str:
-        shown = ", ".join(str(low) if low == high else f"{low}-{high}" for low, high in self._ranges[: self._SHOWN])
-        return f"{shown} and others ({self._count} in all)" if len(self._ranges) > self._SHOWN else shown

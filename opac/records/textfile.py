@@ -35,6 +35,11 @@ def wide_encoding(head: bytes) -> str | None:
     return None
 
 
+def marked_encoding(head: bytes) -> str | None:
+    """The encoding that a text file's first bytes prove, and that no setting overrides."""
+    return wide_encoding(head) or ("utf-8" if head.startswith(codecs.BOM_UTF8) else None)
+
+
 def _decoded(data: bytes, encoding: str | None) -> str:
     if wide := wide_encoding(data):
         return data.decode(wide, "replace")
