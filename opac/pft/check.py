@@ -12,6 +12,7 @@ from opac.pft.proc import REACHES_FILES
 from opac.pft.refusals import refused_calls
 
 _FOLLOWED_LINKS = ("OPENFILE", "GOTO", "LGOTO", "LAGOTO")
+_LEFT_OPEN = "this literal is never closed, so it runs to the end of the line"
 _IGNORED = {"bpict": "a background picture", "np": "a new page"}
 
 
@@ -26,12 +27,15 @@ def check_format(
     resolver: Resolver | None = None,
     is_database: Callable[[str], bool] = lambda name: True,
 ) -> list[FormatError]:
-    """The first syntax error, or else all that is refused or ignored. The arguments are those of `Format`."""
+    """The first syntax error, or else all that is refused or doubtful. The arguments are those of `Format`."""
     try:
-        tree = parse(tokenize(source, Place(name, line, column), resolver or folder_resolver(include_dir, encoding)))
+        tokens = tokenize(source, Place(name, line, column), resolver or folder_resolver(include_dir, encoding))
+        tree = parse(tokens)
     except FormatError as error:
         return [error]
-    return sorted([*refused_calls(tree), *_foreseen(tree, is_database)], key=lambda problem: problem.place)
+    problems = [*refused_calls(tree), *_foreseen(tree, is_database)]
+    problems += [FormatError(token.place, _LEFT_OPEN) for token in tokens if token.left_open]
+    return sorted(problems, key=lambda problem: problem.place)
 
 
 def _foreseen(tree: nodes.Sequence, is_database: Callable[[str], bool]) -> Iterator[FormatError]:

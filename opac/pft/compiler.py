@@ -8,12 +8,13 @@ from opac.pft.errors import Fault, FormatError, Place
 from opac.pft.functions import FUNCTIONS, OPERATORS, whole
 from opac.pft.modes import MODES, UpperCase
 from opac.pft.nodes import Node
-from opac.pft.output import MAX_CHARACTERS, NO_WIDTH
+from opac.pft.output import MAX_CHARACTERS, NO_WIDTH, PIECE
 from opac.pft.run import Break, Database, Environment, Mark, Run, Step
 from opac.records.record import Record
 
 Value = Callable[[Run], Any]
 
+_MAX_LINE_BREAK = 100
 _LOOKUP_STEPS = 100  # what reading a record or a key counts for
 
 
@@ -71,7 +72,7 @@ class Compiler:
         range or `s()`, and one pass further still when `continued`.
         """
         body, cost = self.step(node.body), _cost(node)
-        written = nodes.selectors(node)
+        written = nodes.selectors(node.body, within_groups=False)
         tags = {selector.tag for selector in written}
         ends_with_range = bool(written and written[-1].range)
 
@@ -155,13 +156,13 @@ class Compiler:
                 record = source.record(mfn)
                 if record and traced and source is run.context.database:
                     record = with_html(record, run.context.html_tags)
-            outer = run.record, run.database, run.occurrence, run.more, run.to_the_end, run.continued
+            outer = run.record, run.database, run.occurrence, run.more
             run.switch_to(record or Record(mfn, ()))
             run.database, run.occurrence = source, 0
             try:
                 body(run)
             finally:
-                record, run.database, run.occurrence, run.more, run.to_the_end, run.continued = outer
+                record, run.database, run.occurrence, run.more = outer
                 run.switch_to(record)
 
         return step
@@ -187,7 +188,7 @@ class Compiler:
                 return lambda run: constant
             case nodes.Selector():
                 selection, join = fields.Selection(node), self.join
-                return _charged(lambda run: selection.current(run) if run.occurrence else join(selection.values(run)))
+                return _charged(lambda run: selection.operand(run) if run.occurrence else join(selection.values(run)))
             case nodes.Variable(name) if name.startswith("e"):
                 return lambda run: run.variables.get(name, 0.0)
             case nodes.Variable(name):
@@ -196,6 +197,8 @@ class Compiler:
                 return self.substring(node)
             case nodes.Operation():
                 return self.operation(node)
+            case nodes.Call(name="getenv"):
+                return _charged(self.call(node))
             case nodes.Call() if node.name != "ref":
                 return _placed(node.place, self.call(node))
         step, join = self.step(node), self.join
@@ -236,19 +239,14 @@ class Compiler:
         arguments = list(map(self.value, node.arguments))
         if node.name in ("l", "npost", "npst"):
             return _lookup(node.name, self.database(node), arguments[0])
-        if node.name in _FACTS:
-            fact = _FACTS[node.name]
-            return lambda run: fact(run, *[argument(run) for argument in arguments])
-        function = FUNCTIONS[node.name]
-
-        def value(run: Run) -> Any:
-            return function(*[argument(run) for argument in arguments])
-
-        return _charged(value) if node.name == "replace" else value
+        if function := _WITH_RUN.get(node.name):
+            return lambda run: function(run, *[argument(run) for argument in arguments])
+        pure = FUNCTIONS[node.name]
+        return lambda run: pure(*[argument(run) for argument in arguments])
 
 
 def with_html(record: Record, tags: Collection[int]) -> Record:
-    """Done as a record comes in, so that text which `proc` later moves to one of these tags stays text."""
+    """The record with the text of these tags marked as markup."""
     if not tags:
         return record
     return Record(record.mfn, [(tag, origins.trust(text) if tag in tags else text) for tag, text in record.fields])
@@ -324,6 +322,8 @@ def _set_width(run: Run, width: float) -> None:
 
 
 def _set_line_break(run: Run, text: str) -> None:
+    if len(text) > _MAX_LINE_BREAK:
+        raise Fault(f"newline() takes at most {_MAX_LINE_BREAK} characters")
     run.line_break = text
 
 
@@ -340,13 +340,23 @@ def _put_variable(run: Run, setting: str) -> None:
         environment[setting[:end]] = setting[end + 1 :]
 
 
+def _replace(run: Run, text: str, old: str, new: str) -> str:
+    if not old or old not in text:
+        return text
+    run.charge(len(text) + text.count(old) * (len(new) + PIECE))
+    if not isinstance(text, origins.Traced) and not isinstance(new, origins.Traced):
+        return text.replace(old, new)
+    return origins.join([part for piece in origins.split(text, old) for part in (new, piece)][1:])
+
+
 _EFFECTS: dict[str, Callable[[Run, Any], None]] = {
     "lw": _set_width,
     "newline": _set_line_break,
     "proc": _edit,
     "putenv": _put_variable,
 }
-_FACTS: dict[str, Callable[..., Any]] = {
+_WITH_RUN: dict[str, Callable[..., Any]] = {
+    "replace": _replace,
     "mfn": lambda run: run.record.mfn,
     "maxmfn": lambda run: (run.database.max_mfn if run.database else run.record.mfn) + 1,  # CISIS gives the next MFN
     "getenv": lambda run, name: run.context.environment.get(name, ""),

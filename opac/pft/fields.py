@@ -3,7 +3,10 @@
 from collections.abc import Callable, Iterable, Sequence
 
 from opac.pft import modes, nodes
+from opac.pft.output import PIECE
 from opac.pft.run import Run, Step
+
+_FEW = 16  # occurrences that are not worth counting towards the limit on steps
 
 Reader = Callable[[str], str]
 Prefix = Sequence[tuple[Step, bool]]  # each step, and whether it is a literal
@@ -50,12 +53,14 @@ class Selection:
 
     def values(self, run: Run) -> Sequence[str]:
         """A value for every occurrence of the tag, empty where the selector finds nothing."""
+        run.to_the_end = self.range is not None
         values = run.by_tag.get(self.tag)
         if not values:
             return ()
-        run.steps_left -= len(values)
+        if len(values) > _FEW:
+            run.spend(len(values) // (2 if self.read or self.range else _FEW))
         if self.read:
-            run.charge(sum(map(len, values)) // 16)  # searched, which is far cheaper than written
+            run.charge(sum(map(len, values)) // 64)  # searched, which is far cheaper than written
             values = list(map(self.read, values))
         if self.range:
             low, high = self.bounds(len(values))
@@ -75,14 +80,22 @@ class Selection:
             return ""
         return self.read(occurrences[number - 1]) if self.read else occurrences[number - 1]
 
+    def operand(self, run: Run) -> str:
+        """The same in a comparison or a function, where even a range keeps the group going."""
+        if self.range and len(run.by_tag.get(self.tag, ())) > run.occurrence:
+            run.more = True
+        return self.current(run)
+
     def ends(self, run: Run) -> tuple[bool, bool]:
         """Whether the value in this pass is the first that is not empty, and whether it is the last."""
         if self.range:
-            filled = [bool(value) for value in self.values(run)]
+            filled = list(map(bool, self.values(run)))
             return filled[-1] and not any(filled[:-1]), filled[-1]
         occurrences, index = run.by_tag[self.tag], run.occurrence - 1
-        earlier, later = range(index - 1, -1, -1), range(index + 1, len(occurrences))
-        return self._all_empty(occurrences, earlier), self._all_empty(occurrences, later)
+        return self.is_first(occurrences, index), self._all_empty(occurrences, range(index + 1, len(occurrences)))
+
+    def is_first(self, occurrences: list[str], index: int) -> bool:
+        return not self._all_empty(occurrences, [index]) and self._all_empty(occurrences, range(index - 1, -1, -1))
 
     def _all_empty(self, occurrences: list[str], indexes: Iterable[int]) -> bool:
         read = self.read or str
@@ -90,11 +103,12 @@ class Selection:
 
     def is_present(self, run: Run) -> bool:
         if run.occurrence:
-            return bool(self.current(run)) and run.occurrence <= len(run.by_tag[self.tag])
+            return bool(self.operand(run)) and run.occurrence <= len(run.by_tag[self.tag])
         return any(self.values(run))
 
     def count(self, run: Run) -> int:
-        return sum(map(bool, self.values(run)))
+        values = self.values(run)
+        return len(values) - values.count("")
 
 
 def run_prefix(run: Run, prefix: Prefix, with_literals: bool) -> None:
@@ -123,7 +137,7 @@ def field_step(field: nodes.Field, prefix: Prefix, literal: Callable[[str], str]
             text, suffixed = text + suffix, True
         stop = ""
         if run.style != "p":
-            run.charge(len(text))
+            run.charge(len(text) + PIECE * sum(map(text.count, "<>^")))
             text = modes.drop_filing_marks(text)
             if run.style == "d":
                 stop = modes.full_stop(text)
@@ -137,13 +151,14 @@ def field_step(field: nodes.Field, prefix: Prefix, literal: Callable[[str], str]
         if run.occurrence:
             value = selection.current(run)
             first, last = selection.ends(run) if value and needs_position else (False, False)
-            if prefix and (value or run.occurrence <= len(run.by_tag.get(tag, ()))):
+            if prefix and (selection.range or run.occurrence <= len(run.by_tag.get(tag, ()))):
                 run_prefix(run, prefix, first)
             if value:
                 write(run, value, first, last)
-        elif tag in run.by_tag:
+        else:
             values = selection.values(run)
             left = filled = len(values) - values.count("")
+            run.steps_left -= len(values)
             for value in values:
                 if prefix:
                     run_prefix(run, prefix, left == filled and value != "")
@@ -158,11 +173,11 @@ def dummy_step(dummy: nodes.Dummy, prefix: Prefix) -> Step:
     selection = Selection(dummy.selector)
 
     def step(run: Run) -> None:
+        run.to_the_end = False
         number = run.occurrence or 1
         exists = number <= len(run.by_tag.get(selection.tag, ()))
         if dummy.present and exists:
-            values = selection.values(run)
-            run_prefix(run, prefix, bool(values[number - 1]) and not any(values[: number - 1]))
+            run_prefix(run, prefix, selection.is_first(run.by_tag[selection.tag], number - 1))
         elif not dummy.present and not exists:
             run_prefix(run, prefix, True)
 

@@ -4,7 +4,7 @@ import re
 from functools import cached_property
 from pathlib import Path
 
-from opac.pft import graphics, nodes, origins, shortcuts
+from opac.pft import graphics, nodes, origins, proc, shortcuts
 from opac.pft.compiler import Compiler, with_html
 from opac.pft.errors import Fault, FormatError, Place
 from opac.pft.includes import Resolver, folder_resolver
@@ -73,14 +73,21 @@ class Format:
         self._execute(self._traced, run)
         return origins.join(run.parts)
 
+    def edit(self, record: Record, *, context: Context = ALONE) -> Record:
+        """The record after the `proc` commands that this format writes, with origins kept."""
+        run = _traced_run(record, context)
+        self._execute(self._traced, run)
+        self._execute(lambda run: run.switch_to(proc.edit(run.record, origins.join(run.parts), run.spend)), run)
+        return run.record
+
     def render_html(self, record: Record, *, context: Context = ALONE, links: graphics.Links = _NO_LINKS) -> str:
         """A fragment of a page, with record text escaped. A desktop format keeps its line breaks and blanks."""
         if not self.is_desktop:
             return origins.to_html(self.trace(record, context=context))
         run = _traced_run(record, context)
-        run.marks = marks = []
+        run.marks = []
         self._execute(self._painted, run)
-        return graphics.paint(run.parts, marks, links)
+        return graphics.paint(run.parts, run.marks, links)
 
     @cached_property
     def is_desktop(self) -> bool:

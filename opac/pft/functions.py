@@ -4,17 +4,16 @@ import math
 import operator
 import re
 import time
+from array import array
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from opac.pft import origins
 from opac.pft.errors import Fault
-from opac.pft.output import MAX_CHARACTERS
 
 _LARGEST = 2**63
 _MAX_NUMBER_WIDTH = 1000
 _NUMBER = re.compile(r"([0-9]+(?:\.[0-9]*)?(?:[eE][-+]?[0-9]+)?)(?:[eE][-+]?)?")
-_TYPES = {
+_TYPES: dict[int, Callable[[str], object]] = {
     1: str.isalnum,
     2: str.isalpha,
     3: re.compile(r"[0-9]+").fullmatch,
@@ -50,7 +49,7 @@ def _divide(left: float, right: float) -> float:
 
 def _format_number(number: float, width: float | None = None, decimals: float | None = None) -> str:
     if width is None:
-        return f"{number:16.10E}"
+        return f"{array('f', [number])[0]:16.10E}"  # CISIS keeps single precision here
     size, places = abs(whole(width)), -1 if decimals is None else whole(decimals)
     if max(size, places) > _MAX_NUMBER_WIDTH:
         raise Fault(f"f() writes at most {_MAX_NUMBER_WIDTH} digits")
@@ -79,21 +78,11 @@ def _mid(text: str, start: float, length: float) -> str:
     return text[offset : offset + max(whole(length), 0)]
 
 
-def _replace(text: str, old: str, new: str) -> str:
-    if not old or old not in text:
-        return text
-    if len(text) + text.count(old) * (len(new) + 8) > MAX_CHARACTERS:
-        raise Fault(f"replace() would make more than {MAX_CHARACTERS} characters")
-    if not isinstance(text, origins.Traced) and not isinstance(new, origins.Traced):
-        return text.replace(old, new)
-    return origins.join([part for piece in origins.split(text, old) for part in (new, piece)][1:])
-
-
 def _has_type(kind: str | float, text: str) -> int:
     if isinstance(kind, str):
         pairs = zip(kind, text, strict=False)
         return int(len(kind) == len(text) and all(_PATTERN_CLASSES.get(k.upper(), k.__eq__)(c) for k, c in pairs))
-    test: Callable[[str], object] | None = _TYPES.get(whole(kind))
+    test = _TYPES.get(whole(kind))
     return int(not text or (test is not None and bool(test(text))))
 
 
@@ -139,7 +128,6 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "right": lambda text, length: text[max(len(text) - max(whole(length), 0), 0) :],
     "mid": _mid,
     "ss": lambda start, length, text: _mid(text, start, length),
-    "replace": _replace,
     "val": lambda text: next(_numbers(text), 0.0),
     "rsum": lambda text: sum(_numbers(text), 0.0),
     "rmin": lambda text: min(_numbers(text), default=0.0),

@@ -31,6 +31,7 @@ _TOKEN = re.compile(
     | (?P<subfield> \^. )
     | (?P<database> ->\s*[\w.-]+ )
     | (?P<include>  @[^\s,]+ )
+    | (?P<open>     ['`"|] [^\n]* (?=\n[\s\x1a]*\Z|\Z) )       # CISIS lets the last literal go unclosed
     | (?P<unclosed> /\* | ['`"|] )
     | (?P<word>     [A-Za-z]+ | := | <> | <= | >= | \.\. | [-+*/\#%,.:=<>()\[\]{}_] )
     | (?P<stray>    . )
@@ -44,6 +45,7 @@ class Token(NamedTuple):
     text: str
     place: Place
     glued: bool  # no blank before it
+    left_open: bool = False
 
 
 def tokenize(source: str, start: Place, resolver: Resolver) -> list[Token]:
@@ -71,7 +73,8 @@ class _Lexer:
                 if group == "include":
                     self.include(text[1:], place, depth + 1)
                 else:
-                    self.tokens.append(Token(*_classify(group, text, place, included=depth > 0), place, glued))
+                    kind, content = _classify(group, text, place, included=depth > 0)
+                    self.tokens.append(Token(kind, content, place, glued, left_open=group == "open"))
             glued = group != "blank"
             if "\n" in text:
                 line += text.count("\n")
@@ -95,8 +98,8 @@ def _classify(group: str | None, text: str, place: Place, included: bool) -> tup
             return text.lower(), text
         case "digits":
             return DIGITS, text
-        case "literal":
-            content = text[1:-1].replace("\r", "")
+        case "literal" | "open":
+            content = (text[1:-1] if group == "literal" else text[1:]).replace("\r", "")
             # As in CISIS, only an included file keeps the line breaks inside its literals.
             return _QUOTES[text[0]], content if included else content.replace("\n", "")
         case "subfield":

@@ -11,7 +11,7 @@ MODES = {f"m{style}{case}": (style, case == "u") for style in "phd" for case in 
 UpperCase = Mapping[int, str]
 """A table for `str.translate`."""
 
-_BRACKETED = re.compile(r"<[^>=]*(=[^>]*)?")
+_BRACKETED = re.compile(r"<[^=]*(=[^>]*)?")  # as in CISIS, the = counts even after the bracket has closed
 _FILING_MARK = re.compile(r"><|[<>]")
 _SUBFIELD_MARK = re.compile(r"\^.?", re.DOTALL)
 _PUNCTUATION = {"a": "; ", **dict.fromkeys("bcdefghi", ", ")}

@@ -149,17 +149,18 @@ Node: TypeAlias = (
 )
 
 
-def walk(node: Node) -> Iterator[tuple[object, ...]]:
+def walk(node: Node, within_groups: bool = True) -> Iterator[tuple[object, ...]]:
     """The node and all that it holds, in the order written."""
     pending: list[tuple[object, ...]] = [node]
     while pending:
         current = pending.pop()
         yield current
-        pending += [part for part in reversed(current) if isinstance(part, tuple) and not isinstance(part, Place)]
+        if within_groups or not isinstance(current, Group):
+            pending += [part for part in reversed(current) if isinstance(part, tuple) and not isinstance(part, Place)]
 
 
-def selectors(node: Node) -> list[Selector]:
-    return [part for part in walk(node) if isinstance(part, Selector)]
+def selectors(node: Node, within_groups: bool = True) -> list[Selector]:
+    return [part for part in walk(node, within_groups) if isinstance(part, Selector)]
 
 
 def literals(node: Node) -> Iterator[str]:

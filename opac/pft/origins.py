@@ -24,8 +24,8 @@ class Origin(Enum):
 
 _RECORD_ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"})
 _ESCAPES = {Origin.RECORD: _RECORD_ESCAPES, Origin.VISITOR: {**_RECORD_ESCAPES, ord("'"): "&#39;"}}
-_STRETCH = re.compile("m+|r+|v+")
-_ORIGINS = {origin.value: origin for origin in Origin}
+_STRETCH = re.compile("m+|r+|v+|p+")
+_ORIGINS = {"p": Origin.RECORD} | {origin.value: origin for origin in Origin}  # p: see `pin`
 
 
 class Traced(str):
@@ -64,6 +64,11 @@ def trust(text: str) -> str:
     return _traced(text, _origins(text).replace("r", "m"))
 
 
+def pin(text: str) -> str:
+    """Text that `trust` will leave as it is, whichever field it has been moved to."""
+    return _traced(text, text.origins.replace("r", "p")) if isinstance(text, Traced) else text
+
+
 def from_visitor(text: str) -> bool:
     return isinstance(text, Traced) and "v" in text.origins
 
@@ -96,7 +101,8 @@ def substitute(pattern: re.Pattern[str], replacement: Callable[[re.Match[str]], 
     """`pattern.sub`, where each replacement takes the origin of the first character it replaces."""
     if not isinstance(text, Traced):
         return pattern.sub(replacement, text)
-    pieces, start = [], 0
+    pieces: list[str] = []
+    start = 0
     for found in pattern.finditer(text):
         pieces += text[start : found.start()], mark(replacement(found), _ORIGINS[text.origins[found.start()]])
         start = found.end()

@@ -3,6 +3,7 @@
 from opac.pft.errors import Fault
 
 MAX_CHARACTERS = 4_000_000  # all that one run writes or examines, inside functions too
+PIECE = 20  # what cutting text counts for, in characters
 NO_WIDTH = 1 << 40
 
 
@@ -56,7 +57,11 @@ class Output:
             self._pad(column - self.column)
 
     def take_back(self, count: int) -> None:
-        self.column = max(self.column - count, 1)
+        """Remove the last characters written, and a line break that wrapping put after them."""
+        column = self.column - count
+        if self.column == 1:
+            count += len(self.line_break)
+        self.column = column if column > 0 else self.width + column - 1  # CISIS takes the line above for a full one
         while count > 0 and self.parts:
             last = self.parts.pop()
             if len(last) > count:
@@ -75,6 +80,7 @@ class Output:
     def _wrap(self, text: str, indent: int, next_indent: int) -> None:
         start = 0
         while start < len(text):
+            self.charge(PIECE)
             if self.column >= self.width:
                 self.new_line()
             fresh = self.column == 1

@@ -13,7 +13,7 @@ _COMMAND = re.compile(
     | (?P<delete> d \s* (?P<deleted>\d{1,9}) (?:/(?P<occurrence>\d{1,9}))? )
     | (?P<add>    a \s* (?P<added>\d{1,9}) (?P<delimiter>[^\d\0]) (?P<text>.*?) (?P=delimiter) )
     | (?P<sized>  h \s* (?P<sized_tag>\d{1,9}) \s+ (?P<size>\d{1,9}) \s )
-    | (?P<tagged> < 0{0,9} (?P<name>\d{1,9}) (?:\s+(?P<keep>\d{1,9}))? [^>]{0,40} > (?P<content>.*?) </0{0,9}(?P=name)> )
+    | (?P<tagged> < 0{0,9} (?P<name>\d{1,9}) (?P<keep>\s+\d[^>]{0,40})? \s* > (?P<body>.*?) </0{0,9}(?P=name)> )
     | (?P<number> = (?P<mfn>\d{1,9}) )
     | (?P<split>  gsplit (?P<clean>/clean)? = (?P<split_tag>\d{1,9}) = (?P<separator>[^\0]) )
     | (?P<sort>   s )
@@ -49,7 +49,7 @@ def edit(record: Record, commands: str, spend: Callable[[int], None]) -> Record:
                 position += int(found["size"])
                 _add(fields, found["sized_tag"], commands[found.end() : position])
             case "tagged":
-                text = commands[slice(*found.span("content"))]
+                text = commands[slice(*found.span("body"))]
                 _add(fields, found["name"], text if found["keep"] else origins.substitute(_MARKUP, lambda _: "", text))
             case "number":
                 mfn = int(found["mfn"])
@@ -64,7 +64,7 @@ def edit(record: Record, commands: str, spend: Callable[[int], None]) -> Record:
 
 def _add(fields: list[Field], tag: str, text: str) -> None:
     if text:
-        fields.append((int(tag), text))
+        fields.append((int(tag), origins.pin(text)))
 
 
 def _rearrange(fields: list[Field], command: re.Match[str]) -> list[Field]:
@@ -76,15 +76,11 @@ def _rearrange(fields: list[Field], command: re.Match[str]) -> list[Field]:
     others = [field for field in fields if field[0] != tag]
     if command["split"]:
         pieces = [piece for t, text in fields if t == tag for piece in origins.split(text, command["separator"])]
-        return others + [(tag, piece) for piece in map(_strip if command["clean"] else _keep, pieces) if piece]
+        return others + [(tag, piece) for piece in (map(_strip, pieces) if command["clean"] else pieces) if piece]
     if not (occurrence := int(command["occurrence"] or 0)):
         return others
     doomed = [index for index, field in enumerate(fields) if field[0] == tag][occurrence - 1 : occurrence]
     return [field for index, field in enumerate(fields) if index not in doomed]
-
-
-def _keep(text: str) -> str:
-    return text
 
 
 def _strip(text: str) -> str:

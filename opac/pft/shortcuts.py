@@ -1,13 +1,16 @@
 """Quick answers for the simple formats that profiles and FSTs run on every record of a database."""
 
 from collections.abc import Callable
+from typing import Any
 
 from opac.pft import nodes
 from opac.pft.fields import reader
+from opac.pft.functions import OPERATORS
 from opac.pft.modes import MODES
 from opac.pft.nodes import Node
 
-Direct = Callable[[dict[int, list[str]]], str]
+ByTag = dict[int, list[str]]
+Direct = Callable[[ByTag], str]
 
 _NEW_LINE = nodes.Command("/")
 
@@ -15,7 +18,9 @@ _NEW_LINE = nodes.Command("/")
 def needs_a_field(node: Node) -> bool:
     """Whether this surely writes nothing for a record that has none of its tags."""
     match node:
-        case nodes.Field() | nodes.Dummy(present=True):
+        case nodes.Field(selector, prefix):
+            return not (prefix and selector.range)
+        case nodes.Dummy(present=True):
             return True
         case nodes.Command(name):
             return name == "/" or name in MODES
@@ -25,6 +30,8 @@ def needs_a_field(node: Node) -> bool:
             return needs_a_field(body)
         case nodes.If(nodes.Call(name="p"), _, otherwise):
             return needs_a_field(otherwise)
+        case nodes.If(condition, then, otherwise):
+            return _test(condition) is not None and needs_a_field(then) and needs_a_field(otherwise)
     return False
 
 
@@ -35,16 +42,16 @@ def direct(node: Node) -> Direct | None:
             return lambda by_tag: "\n"
         case nodes.Literal(text):
             return lambda by_tag: text
-        case nodes.Field(selector) if node == nodes.Field(selector):
+        case nodes.Field(selector, (), None, None, None, (0, 0)):
             return _occurrences(selector, "")
-        case nodes.Group(nodes.Sequence([nodes.Field(selector) as field, end])):
-            if field == nodes.Field(selector) and end == _NEW_LINE:
-                return _occurrences(selector, "\n")
-        case nodes.If(nodes.Call("p" | "a" as test, [nodes.Selector() as selector])):
-            present, absent = (node.then, node.otherwise) if test == "p" else (node.otherwise, node.then)
-            value, then, otherwise = _occurrences(selector, ""), direct(present), direct(absent)
-            if value and then and otherwise:
-                return lambda by_tag: then(by_tag) if value(by_tag) else otherwise(by_tag)
+        case nodes.Field(selector, (), None, nodes.Repeatable(separator, between=True), None, (0, 0)):
+            return _occurrences(selector, separator)
+        case nodes.Group(nodes.Sequence([*fields, end])) if end == _NEW_LINE:
+            return _rows(fields)
+        case nodes.If():
+            holds, then, otherwise = _test(node.condition), direct(node.then), direct(node.otherwise)
+            if holds and then and otherwise:
+                return lambda by_tag: then(by_tag) if holds(by_tag) else otherwise(by_tag)
         case nodes.Sequence(elements):
             parts = [part for part in map(direct, elements) if part]
             if len(parts) == len(elements):
@@ -52,8 +59,23 @@ def direct(node: Node) -> Direct | None:
     return None
 
 
+def _test(node: Node) -> Callable[[ByTag], Any] | None:
+    """A condition on fields and literals only, or one of its operands."""
+    match node:
+        case nodes.Selector():
+            return _occurrences(node, "")
+        case nodes.Literal():
+            return direct(node)
+        case nodes.Call("p" | "a" | "not" as name, [operand]) if inner := _test(operand):
+            return (lambda by_tag: inner(by_tag) != "") if name == "p" else lambda by_tag: not inner(by_tag)
+        case nodes.Operation(first, [(operator, second)]) if (left := _test(first)) and (right := _test(second)):
+            compare = OPERATORS[operator]
+            return lambda by_tag: compare(left(by_tag), right(by_tag))
+    return None
+
+
 def _joined(parts: list[Direct]) -> Direct:
-    def text(by_tag: dict[int, list[str]]) -> str:
+    def text(by_tag: ByTag) -> str:
         joined = ""
         for part in parts:
             joined += part(by_tag)
@@ -62,18 +84,52 @@ def _joined(parts: list[Direct]) -> Direct:
     return text
 
 
-def _occurrences(selector: nodes.Selector, end: str) -> Direct | None:
-    """Each value followed by `end`. As in a group, an absent field still writes one `end`."""
+def _occurrences(selector: nodes.Selector, separator: str) -> Direct | None:
+    """The values that are not empty, with `separator` between them."""
     tag, read = selector.tag, reader(selector)
-    if selector.range:
+    low, high = selector.range or (1, nodes.LAST)
+    if low < 1:
         return None
-    if read is None:
-        return lambda by_tag: end.join(by_tag[tag]) + end if tag in by_tag else end
+    chosen = slice(low - 1, None if high == nodes.LAST else high)
 
-    def text(by_tag: dict[int, list[str]]) -> str:
+    def text(by_tag: ByTag) -> str:
         values = by_tag.get(tag)
-        if values is None:
-            return end
-        return (read(values[0]) if len(values) == 1 else end.join(map(read, values))) + end
+        if not values:
+            return ""
+        if len(values) == low == 1 and high:
+            return read(values[0]) if read else values[0]
+        return separator.join(filter(None, map(read, values[chosen]) if read else values[chosen]))
 
     return text
+
+
+def _rows(fields: list[Node]) -> Direct | None:
+    """`(v10^a,|, |v10^b/)`: a line for each pass."""
+    columns = []
+    for field in fields:
+        match field:
+            case nodes.Field(nodes.Selector(range=None) as selector, (), before, after, None, (0, 0)):
+                if (before and before.between) or (after and after.between):
+                    return None
+                columns.append(
+                    (selector.tag, reader(selector), before.text if before else "", after.text if after else "")
+                )
+            case _:
+                return None
+
+    def table(by_tag: ByTag) -> str:
+        rows: list[str] = []
+        for tag, read, before, after in columns:
+            for index, occurrence in enumerate(by_tag.get(tag, ())):
+                if index == len(rows):
+                    rows.append("")
+                if value := read(occurrence) if read else occurrence:
+                    rows[index] += before + value + after
+        return "\n".join(rows) + "\n"
+
+    match columns:
+        case [(tag, None, "", "")]:
+            return lambda by_tag: "\n".join(by_tag[tag]) + "\n" if tag in by_tag else "\n"
+        case [(tag, read, "", "")] if read:
+            return lambda by_tag: "\n".join(map(read, by_tag[tag])) + "\n" if tag in by_tag else "\n"
+    return table
