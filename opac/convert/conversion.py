@@ -1,0 +1,87 @@
+"""Write a database to another kind of file, whole or not at all, and tell what did not fit."""
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import BinaryIO
+
+from opac.convert.targets import Style, Target
+from opac.errors import OpacError
+from opac.records.database import Database, database_files
+from opac.records.ranges import MfnRanges
+from opac.records.raw import OnLoss
+from opac.records.record import Record
+
+# Gives the record to write, tells what it changed, and raises OpacError for a record that must be skipped.
+Mapping = Callable[[Record, OnLoss], Record]
+
+
+@dataclass
+class Outcome:
+    written: int = 0
+    skipped: int = 0
+    renumbered: bool = False
+    remarks: dict[str, MfnRanges] = field(default_factory=dict)
+    """Each thing that was changed or left out, once, with the records concerned."""
+
+
+def convert(
+    database: Database, output: Path, target: Target, style: Style, mapping: Mapping | None, on_skip: OnLoss
+) -> Outcome:
+    _check_output(database, output)
+    outcome = Outcome()
+    mfn = 0
+
+    def skip(message: str) -> None:
+        outcome.skipped += 1
+        on_skip(message)
+
+    def remark(message: str) -> None:
+        outcome.remarks.setdefault(message, MfnRanges()).add(mfn)
+
+    with _whole_file(output) as file:
+        file.write(target.opening)
+        for record in database.records(skip):
+            mfn = record.mfn
+            try:
+                mapped = mapping(record, remark) if mapping else record
+            except OpacError as error:
+                skip(str(error))
+                continue
+            file.write(target.write(mapped, style, remark))
+            outcome.written += 1
+            outcome.renumbered |= mfn != outcome.written and not target.keeps_mfn
+        if not outcome.written:
+            reason = "no record could be converted" if outcome.skipped else "it holds no record"
+            raise OpacError(f"{database.path}: {reason}, so {output} is not written")
+        file.write(target.closing)
+    return outcome
+
+
+def _check_output(database: Database, output: Path) -> None:
+    if output.suffix.lower() in (".mst", ".xrf"):
+        raise OpacError(f"{output}: master files are never written; write an .iso file and import it")
+    if os.path.exists(output):  # noqa: PTH110 (Path.exists raises for a folder that cannot be entered)
+        if any(output.samefile(file) for file in database_files(database.path)):
+            raise OpacError(f"{output}: this is the input; choose another name for the output")
+        if not output.is_file():
+            raise OpacError(f"{output}: expected the name of a file to write, not a folder or a device")
+
+
+@contextmanager
+def _whole_file(path: Path) -> Iterator[BinaryIO]:
+    """Written under another name, which it leaves only once it is complete and on the disk."""
+    partial = path.with_name(f"{path.name}.{os.getpid()}.part")
+    try:
+        with partial.open("wb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(path)
+    except OSError as error:
+        raise OpacError(f"{path}: cannot be written ({error.strerror})") from None
+    finally:
+        with suppress(OSError):
+            partial.unlink()
