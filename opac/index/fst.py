@@ -9,13 +9,15 @@ from typing import Any, NamedTuple
 
 from opac.errors import OpacError
 from opac.index.keying import Keying
-from opac.index.tables import read_alphabet, read_stopwords, read_uppercase
+from opac.index.tables import read_alphabet, read_any, read_stopwords, read_uppercase
 from opac.pft.format import Format
 from opac.pft.modes import CAPITALS
 from opac.pft.run import ALONE, Context
 from opac.records.paths import companion
 from opac.records.record import Record
 from opac.records.textfile import read_text
+
+__all__ = ["Fst", "Posting", "read_any"]
 
 Posting = tuple[str, int, int, int]  # key, id, occ, cnt
 
@@ -91,9 +93,12 @@ class Fst:
         key_length: int = 60,
     ) -> "Fst":
         """Without `stopwords`, the `.stw` file beside the FST is used, if there is one."""
+        source = read_text(fst_path, encoding)
+        if not source.strip():
+            raise OpacError(f"{fst_path}: is empty; expected lines such as 24 4 v24")
         stopwords = stopwords or companion(fst_path, ".stw")
         return cls(
-            read_text(fst_path, encoding),
+            source,
             stopwords=read_stopwords(stopwords, encoding) if stopwords else (),
             alphabet=alphabet,
             uppercase=uppercase,

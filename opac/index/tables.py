@@ -9,7 +9,7 @@ from opac.errors import OpacError
 from opac.records.textfile import read_text
 
 _ANY_NAME_COLUMNS = 30
-_CODES = re.compile(r"(?:[0-9]{1,3}(?![0-9])[\s,]*)+")
+_CODES = re.compile(r"(?:[0-9]{1,3}(?![0-9])[\s,-]*)+")  # the table that ABCD ships has a stray hyphen
 
 
 def read_alphabet(path: Path, encoding: str) -> tuple[frozenset[str], frozenset[str]]:

@@ -60,7 +60,7 @@ def test_a_spanish_table_keeps_its_letter_in_upper_case_modes(tmp_path):
 
 def test_tables_in_the_syntax_of_abcd_are_read(tmp_path):
     (tmp_path / "ac.tab").write_text("# letters\n049\t# 1\n097\n195 177 # ñ\n", "utf-8")
-    (tmp_path / "uc.tab").write_text("097=065 # a\n195 177=195 145 # ñ\n", "utf-8")
+    (tmp_path / "uc.tab").write_text("097=065 # a\n195 177=195-145 # ñ\n", "utf-8")
     fst = Fst("1 4 v1", alphabet=tmp_path / "ac.tab", uppercase=tmp_path / "uc.tab", encoding="utf-8")
     assert keys(fst, "aña1 aza") == ["AÑA1", "A", "A"]
 
@@ -82,6 +82,12 @@ def test_files_from_dos_are_read_and_the_fst_goes_to_a_worker_process(tmp_path):
     (tmp_path / "BOOKS.STW").write_bytes("le\r\nà\r\n\x1a".encode("cp850"))
     fst = pickle.loads(pickle.dumps(Fst.from_files(tmp_path / "books.fst", encoding="cp850")))
     assert keys(fst, "Le thé à Kigali") == ["THE", "KIGALI"]
+
+
+def test_an_empty_fst_file_is_not_taken_for_an_index_without_keys(tmp_path):
+    (tmp_path / "books.fst").write_text("\n")
+    with pytest.raises(OpacError, match="is empty"):
+        Fst.from_files(tmp_path / "books.fst", encoding="cp850")
 
 
 @pytest.mark.parametrize(
