@@ -71,6 +71,8 @@ def command(
     target = _target(to, output)
     database = open_database(source, input_encoding)
     _tell(f"Reading {database.path} ({database.kind}, encoding {database.encoding}).")
+    if database.warning:
+        _tell(database.warning)
     style = Style(_encoding(encoding, target, database), _LINE_ENDS.get(line_ends or "", os.linesep.encode()))
     mapping = from_babinat(babinat) if origin else None
     if target.is_marc and not origin:

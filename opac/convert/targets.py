@@ -41,7 +41,7 @@ def _one_line(tag: int, text: str, style: Style, on_loss: OnLoss) -> bytes:
 
 def _isis_iso2709(record: Record, style: Style, on_loss: OnLoss) -> bytes:
     fields = []
-    for tag, text in record.fields:
+    for tag, text in marc.with_real_008(record).fields:
         if tag > 999:
             if not marc.is_leader_field(tag, text):
                 on_loss(f"tag {tag} has more than the three digits of ISO 2709, so it is left out")

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from opac.errors import OpacError
 from opac.records import idtext, iso2709, jsonlines, marc, marc_charsets, marcxml
-from opac.records.encoding import UTF8, Charset, detect, encoding_named
+from opac.records.encoding import UTF8, Charset, detect, encoding_named, is_another_script
 from opac.records.master import MasterFile, is_master
 from opac.records.paths import companion, locate
 from opac.records.raw import OnLoss, RawRecord, ignore_loss, raw_record
@@ -57,6 +57,19 @@ class Database(ABC):
         """The encoding as a name that Python knows, to read the files that go with this one; None if there is none."""
         return None
 
+    @property
+    def warning(self) -> str | None:
+        """What to tell the user when the encoding that was detected is surely wrong."""
+        if not is_another_script(self._undeclared_text):
+            return None
+        examples = "cp1256 (Arabic), cp1251 or koi8-r (Cyrillic), cp874 (Thai), gbk (Chinese)"
+        return f"{self.path}: the text is not in a Latin alphabet, nor in UTF-8; set its encoding, such as {examples}"
+
+    @cached_property
+    def _undeclared_text(self) -> list[bytes]:
+        """Some fields that are not ASCII, and whose encoding has to be guessed."""
+        return []
+
     @abstractmethod
     def _read(self, on_loss: OnLoss) -> Iterator[Record]: ...
 
@@ -102,8 +115,12 @@ class _IsisDatabase(Database):
 
     @cached_property
     def _charset(self) -> Charset:
+        return Charset(self._set_encoding) if self._set_encoding else detect(self._undeclared_text)
+
+    @cached_property
+    def _undeclared_text(self) -> list[bytes]:
         if self._set_encoding:
-            return Charset(self._set_encoding)
+            return []
         # Reads as far as it takes: the only accents of a file may be in its last record.
         accented = (
             field
@@ -113,7 +130,7 @@ class _IsisDatabase(Database):
             if not (field := data[start:end]).isascii()
         )
         with _reading(self.path):
-            return detect(islice(accented, _ENCODING_SAMPLE))
+            return list(islice(accented, _ENCODING_SAMPLE))
 
     def _read(self, on_loss: OnLoss) -> Iterator[Record]:
         byte_for_byte, decode = self._charset.byte_for_byte, self._charset.decode
@@ -126,10 +143,12 @@ class _IsisDatabase(Database):
 
 
 class _MarcDatabase(Database):
-    def __init__(self, path: Path, expected: int | None, encoding: str | None, is_believable: bool) -> None:
+    def __init__(self, path: Path, expected: int | None, encoding: str | None, sample: list[iso2709.IsoRecord]) -> None:
         super().__init__(path, "MARC file", expected)
         self._set_encoding = encoding and marc_charsets.marc_encoding_named(encoding)
-        self._is_believable = is_believable
+        self._is_believable = marc_charsets.are_believable(sample)
+        if not encoding:
+            self._undeclared_text = [data for record in sample for _, data in record.fields if b"\x1b" not in data]
 
     @property
     def encoding(self) -> str:
@@ -206,7 +225,7 @@ def _open_iso2709(path: Path, size: int, encoding: str | None) -> Database:
     with_subfields = sum(any(iso2709.SUBFIELD in data[:3] for _, data in record.fields) for record in sample)
     # More than a few, since a gizmo lists every byte, the subfield delimiter among them.
     if with_subfields * 10 > len(sample):
-        return _MarcDatabase(path, expected, encoding, marc_charsets.are_believable(sample))
+        return _MarcDatabase(path, expected, encoding, sample)
 
     def raw_records(on_loss: OnLoss) -> Iterator[RawRecord]:
         for record in iso2709.read_iso2709(path, on_loss):

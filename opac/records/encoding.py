@@ -20,6 +20,7 @@ _SURE_UTF8 = re.compile(
     rb"[\xc2-\xef][\x80-\xbf](?:(?<=[\xc2-\xc5\xcc].)|(?<=\xe2\x80)|[\x80-\xbf]?[\xc2-\xef][\x80-\xbf])"
 )
 _HIGH_BYTE = re.compile(rb"[\x80-\xff]")
+_HIGH_RUN = re.compile(rb"[\x80-\xff]{3,}")
 
 _COMMON_LETTERS = "éèàçáíóúñãêôâõüöä"
 _RARE_LETTERS = "îïûùëìòåæøœß"
@@ -108,6 +109,13 @@ def detect(samples: Iterable[bytes], prefer: str = "cp850") -> Charset:
         return Charset(UTF8, likeliest_code_page(others, "cp1252"))
     code_page = likeliest_code_page(others, prefer)
     return Charset(code_page, code_page)
+
+
+def is_another_script(samples: Iterable[bytes]) -> bool:
+    """Whether whole words are in bytes above 127 and not UTF-8: Arabic, Cyrillic, Thai… in a code page to be named."""
+    data = b" ".join(sample for sample in samples if not is_mostly_utf8(sample))
+    in_words = sum(len(run) for run in _HIGH_RUN.findall(data) if len(set(run)) > 2)
+    return in_words * 2 > len(_HIGH_BYTE.findall(data))
 
 
 def is_mostly_utf8(data: bytes) -> bool:

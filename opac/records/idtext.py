@@ -10,6 +10,8 @@ from opac.records.raw import OnLoss, RawRecord, raw_record
 from opac.records.textfile import wide_encoding
 
 _RECORD = re.compile(rb"!ID[ \t]+0*(\d{1,10})\s*$")
+# Without this, a record whose first line has one wrong byte would be joined to the record before.
+_DAMAGED_RECORD = re.compile(rb"!ID |(?:.ID |!.D |!I. |!ID.)0\d{5,9}$")
 _FIELD = re.compile(rb"![vV]0*(\d{1,5})!")
 
 
@@ -32,14 +34,14 @@ def read_id_text(path: Path, on_loss: OnLoss) -> Iterator[RawRecord]:
     for number, line in enumerate(_lines(path), 1):
         if mfn and (field := _FIELD.match(line)):
             fields.append((int(field[1]), bytearray(line[field.end() :])))
-        elif line.startswith(b"!ID ") or _RECORD.match(line):
+        elif _RECORD.match(line) or _DAMAGED_RECORD.match(line):
             yield from finished()
             opening = _RECORD.match(line)
             # CISIS takes `!ID 0` for the next free MFN.
             mfn, fields = (int(opening[1]) or highest + 1) if opening else 0, []
             highest = max(highest, mfn)
             if astray := not mfn:
-                on_loss(f"{path}, line {number}: expected an MFN after !ID, so this record is lost")
+                on_loss(f"{path}, line {number}: expected !ID and an MFN, so this record is lost")
         elif fields:
             fields[-1][1].extend(line)
         elif line.strip() and not astray:

@@ -12,10 +12,8 @@ from opac.records.textfile import wide_encoding
 
 
 def is_json_lines(head: bytes) -> bool:
-    return (
-        re.match(r'[\ufeff\s]*\{\s*"(?:mfn|fields)"', head.decode(wide_encoding(head) or "utf-8", "replace"))
-        is not None
-    )
+    text = head.decode(wide_encoding(head) or "utf-8", "replace")
+    return re.search(r'(?m)^\ufeff?[ \t]*\{ *"(?:mfn|fields)"', text) is not None
 
 
 def read_json_lines(path: Path, encoding: str, on_loss: OnLoss) -> Iterator[Record]:

@@ -71,13 +71,19 @@ def marc_fields(record: Record) -> list[MarcField]:
     if _FROM_MARC in record.by_tag:
         return [_field_as_read(tag, text) for tag, text in record.fields if 0 < tag < 1000 or tag == OTHER_TAG]
     is_unimarc = flavour(record) == "unimarc"
-    fields = [(tag, text) for tag, text in record.fields if 0 < tag < 1000]
-    if 8 not in record.by_tag:
-        # Some have a date of four digits instead of six, which shifts every position.
-        fixed = (text for text in record.by_tag.get(_FIXED_DATA, ()) if len(text) > 1)
-        fields += [(8, "  " + text if re.match(r"\d{4}[a-z]", text) else text) for text in fixed][:1]
+    fields = [(tag, text) for tag, text in with_real_008(record).fields if 0 < tag < 1000]
     keyed = (_field_as_keyed(tag, text, is_unimarc) for tag, text in sorted(fields, key=lambda field: field[0]))
     return [field for field in keyed if field.data or field.subfields]
+
+
+def with_real_008(record: Record) -> Record:
+    """Some ISIS libraries keep the 008 under tag 3008, beside leader position 8."""
+    fixed = next((text for text in record.by_tag.get(_FIXED_DATA, ()) if len(text) > 1), None)
+    if fixed is None or 8 in record.by_tag:
+        return record
+    # A date of four digits instead of six would shift every position.
+    real = (8, "  " + fixed if re.match(r"\d{4}[a-z]", fixed) else fixed)
+    return Record(record.mfn, [real if field == (_FIXED_DATA, fixed) else field for field in record.fields])
 
 
 def is_leader_field(tag: int, text: str) -> bool:
@@ -112,9 +118,9 @@ def tags_left_out(record: Record) -> list[int]:
     def is_kept(tag: int, text: str) -> bool:
         if tag == OTHER_TAG:
             return _FROM_MARC in record.by_tag
-        return 0 < tag < 1000 or is_leader_field(tag, text) or (tag == _FIXED_DATA and 8 not in record.by_tag)
+        return 0 < tag < 1000 or is_leader_field(tag, text)
 
-    return sorted({tag for tag, text in record.fields if not is_kept(tag, text)})
+    return sorted({tag for tag, text in with_real_008(record).fields if not is_kept(tag, text)})
 
 
 def _field_as_read(number: int, text: str) -> MarcField:

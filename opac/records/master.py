@@ -107,7 +107,7 @@ class MasterFile:
         with path.open("rb") as file:
             controls = _controls(file.read(CONTROL_RECORD), self._size)
             found = self._by_pointers(file, controls, xrf) if xrf else None
-            # A cross-reference file that is cut short, or is another database's, is done without.
+            # A cross-reference file that is damaged, or is another database's, is done without.
             self._xrf = xrf if found else None
             found = found or self._by_walking(file, controls)
         if found is None:
@@ -139,7 +139,7 @@ class MasterFile:
     def _by_pointers(self, file: BinaryIO, controls: list[_Control], xrf: Path) -> tuple[_Control, _Layout] | None:
         """The layout in which most of the first pointers lead to their own record."""
         for control in controls:
-            if xrf.stat().st_size // BLOCK * POINTERS_PER_BLOCK < control.next_mfn - 1:
+            if not _is_whole(xrf, control):
                 continue
             sample = list(islice((place for place in _pointers(xrf, control) if 0 < place[1] < self._size), _SAMPLE))
             scores = {
@@ -211,7 +211,7 @@ class MasterFile:
             look_between(reached, start, mfn)
             place(mfn, start)
             highest, reached = max(highest, mfn), end
-        if self._size < control.end:
+        if self._size < control.end and control.end - reached >= layout.leader.size:
             on_loss(f"{self.path}: the file is cut short at byte {self._size} of {control.end}, after MFN {highest}")
         else:
             look_between(reached, control.end, control.next_mfn)
@@ -224,6 +224,16 @@ class MasterFile:
 
 def _layouts(control: _Control) -> list[_Layout]:
     return [_Layout(control.order, leader, entry) for leader, entry in _LAYOUTS.values()]
+
+
+def _is_whole(xrf: Path, control: _Control) -> bool:
+    """Whether each block is there and bears its number. A wiped one would pass for MFNs that were never used."""
+    number = Struct(f"{control.order}i")
+    with xrf.open("rb") as file:
+        return all(
+            len(block := file.read(BLOCK)) == BLOCK and abs(number.unpack_from(block)[0]) == expected
+            for expected in range(1, (control.next_mfn - 2) // POINTERS_PER_BLOCK + 2)
+        )
 
 
 def _pointers(xrf: Path, control: _Control) -> Iterator[tuple[int, int]]:

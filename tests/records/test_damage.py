@@ -60,6 +60,18 @@ def test_a_useless_xrf_is_done_without(xrf, tmp_path):
     assert mfns(read_records(tmp_path / "a.mst")) == list(range(1, 11))
 
 
+def test_a_master_that_only_lacks_its_padding_loses_nothing(tmp_path):
+    path = tmp_path / "a.mst"
+    write_master(path, [[(24, b"Odd")]], xrf=False)
+    assert mfns(read_records(saved(path, path.read_bytes().rstrip(b"\0 ")))) == [1]
+
+
+def test_a_wiped_xrf_block_hides_no_record(tmp_path):
+    write_master(tmp_path / "a.mst", TITLES * 30)
+    overwrite(tmp_path / "a.xrf", 512, bytes(512))
+    assert mfns(read_records(tmp_path / "a.mst")) == list(range(1, 301))
+
+
 def test_without_a_callback_the_error_comes_after_the_readable_records(tmp_path):
     path = tmp_path / "a.mst"
     for start in write_master(path, TITLES)[1:5]:
@@ -120,10 +132,11 @@ def test_bad_xml_loses_only_its_record(title, tmp_path):
     assert "line 3: record 2 is damaged" in loss
 
 
-def test_a_bad_id_line_loses_only_its_record(tmp_path):
-    records, [loss] = read_with_losses(saved(tmp_path / "a.id", b"!ID 1\n!v1!a\n!ID two\n!v1!b\n!ID 3\n!v1!c\n"))
+@pytest.mark.parametrize("line", [b"!ID two", b"?ID 0000002"])
+def test_a_bad_id_line_loses_only_its_record(line, tmp_path):
+    records, [loss] = read_with_losses(saved(tmp_path / "a.id", b"!ID 1\n!v1!a\n%s\n!v1!b\n!ID 3\n!v1!c\n" % line))
     assert [(record.mfn, record.fields) for record in records] == [(1, [(1, "a")]), (3, [(1, "c")])]
-    assert "line 3: expected an MFN" in loss
+    assert "line 3: expected !ID and an MFN" in loss
 
 
 def mutated(data, chance):

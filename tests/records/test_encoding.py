@@ -29,6 +29,7 @@ def database_of(tmp_path, *fields, encoding=None):
 @pytest.mark.parametrize("text", TEXTS)
 def test_one_title_is_enough_to_detect_the_encoding(text, encoding, tmp_path):
     assert database_of(tmp_path, text.encode(encoding)) == (encoding, [text])
+    assert open_database(tmp_path / "a.mst").warning is None
 
 
 @pytest.mark.parametrize(
@@ -58,8 +59,10 @@ def test_a_set_encoding_wins_and_its_undefined_bytes_are_kept(tmp_path):
 
 
 @pytest.mark.parametrize(("text", "encoding"), [("مكتبة", "cp1256"), ("ห้องสมุด", "cp874"), ("图书馆", "gbk")])
-def test_any_code_page_can_be_set(text, encoding, tmp_path):
+def test_another_script_asks_for_its_code_page_to_be_set(text, encoding, tmp_path):
     assert database_of(tmp_path, text.encode(encoding), encoding=encoding) == (encoding, [text])
+    assert open_database(tmp_path / "a.mst", encoding).warning is None
+    assert "set its encoding" in open_database(tmp_path / "a.mst").warning
 
 
 @pytest.mark.parametrize("name", ["klingon", "utf-16", "base64", "rot13", "unicode_escape", "cp037", "idna", "a\0"])
