@@ -1,0 +1,4 @@
+from opac.commands import main
+
+if __name__ == "__main__":
+    main(prog_name="opac")

@@ -1,0 +1,1 @@
+"""Help a reader find the book: forgiving rows, order, facets, browsing and suggestions."""

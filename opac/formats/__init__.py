@@ -1,0 +1,1 @@
+"""How a record is shown and exported. The markup of each display is in `opac/templates/formats/`."""

@@ -1,0 +1,61 @@
+"""Escape a record's text, and mark the words that the search matched."""
+
+import re
+from collections.abc import Iterable
+
+from markupsafe import Markup, escape
+
+from opac.index import keys
+from opac.index.expression import Term
+from opac.index.folding import fold
+from opac.index.words import UNSPACED, shape, split, words
+
+_WORD = re.compile("a+")
+# Of the text's shape: a dotted acronym, or words joined by hyphens and apostrophes.
+_COMPOUND = re.compile(r"(?<!a)(?:a\.)+a(?!a)|a+(?:[-‐‑'’]a+)*")
+
+
+class Highlighter:
+    def __init__(self, terms: Iterable[Term] = ()) -> None:
+        self._words: set[str] = set()
+        self._runs: set[str] = set()  # of an unspaced script
+        prefixes = set()
+        for term in terms:
+            if keys.WORD_IDS.issuperset(term.ids) and (found := words(term.text)):
+                self._runs.update(re.findall(f"{UNSPACED.pattern}+", "".join(found)))
+                if term.truncated:
+                    prefixes.add(found.pop())
+                self._words.update(found)
+        self._prefixes = tuple(prefixes)
+        self._needles = (*self._words, *prefixes)
+
+    def __call__(self, text: str) -> Markup:
+        if not self._needles:
+            return escape(text)
+        # Most text holds no match, and this look is far cheaper than going word by word.
+        bare = fold(text).replace("-", "").replace("'", "").replace(".", "")
+        if not any(map(bare.__contains__, self._needles)):
+            return escape(text)
+        parts, at = [], 0
+        for start, end in sorted(self._spans(text)):
+            if start >= at:
+                parts += [str(escape(text[at:start])), "<mark>", str(escape(text[start:end])), "</mark>"]
+                at = end
+        return Markup("".join(parts) + str(escape(text[at:])))
+
+    def _spans(self, text: str) -> Iterable[tuple[int, int]]:
+        outline = shape(text)
+        for compound in _COMPOUND.finditer(outline):
+            folded = fold(text[compound.start() : compound.end()])
+            if folded.isalnum():
+                spans = [compound.span()] if self._matches(folded) else []
+            else:
+                spans = [word.span() for word in _WORD.finditer(outline, *compound.span())]
+                spans = [(start, end) for start, end in spans if self._matches(fold(text[start:end]))]
+                spans = spans or ([compound.span()] if self._matches("".join(split(folded))) else [])
+            yield from spans
+        for run in self._runs:
+            yield from (found.span() for found in re.finditer(re.escape(run), text))
+
+    def _matches(self, word: str) -> bool:
+        return word in self._words or word.startswith(self._prefixes)

@@ -1,0 +1,138 @@
+"""An index folder holds generations, each complete in a folder of its own and never changed.
+
+A generation exists from the moment that its manifest does, and the newest is the current one. So the switch is one
+rename, and no file that a reader may have open is ever replaced.
+"""
+
+import json
+import os
+import re
+import sys
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from opac.errors import OpacError
+
+VERSION = f"1 {sys.byteorder}"  # raise it when the files change, or the keys that a record gets
+_MANIFEST = "manifest.json"
+_NAME = re.compile(r"generation-([0-9]{8})-[0-9a-f]{8}")
+
+Manifest = dict[str, Any]
+
+
+class UnusableIndex(OpacError):
+    """The index is missing, damaged or of another version. A build mends all three."""
+
+
+def _generations(folder: Path) -> list[str]:
+    try:
+        return sorted(filter(_NAME.fullmatch, os.listdir(folder)), reverse=True)  # noqa: PTH208 (on every request)
+    except (FileNotFoundError, NotADirectoryError):
+        return []
+    except OSError as error:
+        raise UnusableIndex(f"{folder}: the index cannot be read ({error.strerror})") from None
+
+
+def complete_generations(folder: Path) -> list[str]:
+    """Their names, newest first."""
+    return [name for name in _generations(folder) if os.access(f"{folder}/{name}/{_MANIFEST}", os.F_OK)]
+
+
+def read_manifest(generation: Path, thorough: bool = False) -> Manifest:
+    """The manifest of a sound generation. Only a `thorough` look reads its files, and so finds every damage."""
+    try:
+        manifest: Manifest = json.loads((generation / _MANIFEST).read_bytes())
+        if manifest["version"] != VERSION:
+            raise UnusableIndex(f"{generation.parent}: the index was made by another version")
+        if manifest.pop("checksum") != _checksum(manifest):
+            raise ValueError
+        for name, (size, checksum) in manifest["files"].items():
+            path = generation / name
+            if path.stat().st_size != size or (thorough and _file_checksum(path) != checksum):
+                raise UnusableIndex(f"{generation.parent}: the index is damaged (in {name})")
+    except PermissionError as error:
+        raise UnusableIndex(f"{generation.parent}: the index cannot be read ({error.strerror})") from None
+    except (OSError, ValueError, KeyError, TypeError):
+        raise UnusableIndex(f"{generation.parent}: the index is damaged") from None
+    return manifest
+
+
+@contextmanager
+def building(folder: Path) -> Iterator[None]:
+    """One build at a time. The system frees the lock of a build that was killed."""
+    from filelock import FileLock
+
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with FileLock(folder / "build.lock"):
+            yield
+    except OSError as error:
+        raise OpacError(f"{folder}: the index cannot be written ({error.strerror or error})") from None
+
+
+@contextmanager
+def new_generation(folder: Path) -> Iterator[Path]:
+    """An empty generation, which is removed unless it is published. Call it while `building`."""
+    names, complete = _generations(folder), complete_generations(folder)
+    _remove(folder, [name for name in names if name not in complete])
+    number = int(names[0].split("-")[1]) + 1 if names else 1
+    # The random part tells it from one of the same number, made before the folder was emptied.
+    generation = folder / f"generation-{number:08}-{os.urandom(4).hex()}"
+    generation.mkdir()
+    try:
+        yield generation
+    finally:
+        _remove(folder, names if (generation / _MANIFEST).exists() else [generation.name])
+
+
+def publish(generation: Path, manifest: Manifest) -> None:
+    """Make it the current generation, once all of it is on the disk: the power may fail."""
+    files = {}
+    for path in sorted(generation.iterdir()):
+        _flush(path)
+        files[path.name] = [path.stat().st_size, _file_checksum(path)]
+    manifest = json.loads(json.dumps({"version": VERSION, **manifest, "files": files}))
+    write_safely(generation / _MANIFEST, json.dumps({**manifest, "checksum": _checksum(manifest)}).encode())
+
+
+def write_safely(path: Path, data: bytes) -> None:
+    draft = path.with_suffix(".draft")
+    draft.write_bytes(data)
+    _flush(draft)
+    draft.replace(path)
+    with suppress(OSError):  # Windows cannot open a folder, and has no need to
+        descriptor = os.open(path.parent, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
+def _flush(path: Path) -> None:
+    with path.open("rb+") as file:
+        os.fsync(file.fileno())
+
+
+def _checksum(manifest: Manifest) -> int:
+    return zlib.crc32(json.dumps(manifest).encode())
+
+
+def _file_checksum(path: Path) -> int:
+    checksum = 0
+    with path.open("rb") as file:
+        while block := file.read(1 << 20):
+            checksum = zlib.crc32(block, checksum)
+    return checksum
+
+
+def _remove(folder: Path, names: list[str]) -> None:
+    """Windows keeps the files that a server still has open; a later build removes them."""
+    import shutil
+
+    for name in names:
+        with suppress(OSError):
+            (folder / name / _MANIFEST).unlink()
+        shutil.rmtree(folder / name, ignore_errors=True)

@@ -1,0 +1,160 @@
+"""The keys of a Description. Their field ids are the same whatever the profile."""
+
+import re
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+
+from opac.index.evaluation import Posting
+from opac.index.folding import fold
+from opac.index.words import code_key, heading_key, joined_spellings, split
+from opac.profiles.description import ROLES, Description
+from opac.profiles.marks import without_article
+from opac.profiles.values import years_in
+
+ANY, TYPE, BARCODE, DATABASE = 0, 1, 2, 3
+TITLE, AUTHOR, DATE, LANGUAGE, SUBJECT, ISBN, ISSN = 10, 12, 14, 15, 17, 18, 19
+ENTERED, SHELFMARK, OTHER, SERIES, PUBLISHER = 51, 54, 99, 103, 104
+# Whole headings, for browsing, facets and links: 900 and the last two digits of their words' id.
+TITLES, TITLE_FORMS, AUTHORS, DECADES, LANGUAGES, SUBJECTS, SERIES_TITLES = 910, 911, 912, 914, 915, 917, 903
+
+CODE_IDS = frozenset({TYPE, BARCODE, DATABASE, LANGUAGE, ENTERED, SHELFMARK, DECADES, LANGUAGES})
+HEADING_IDS = frozenset({TITLES, TITLE_FORMS, AUTHORS, SUBJECTS, SERIES_TITLES})
+
+_OWN_IDS = {
+    "title": TITLE,
+    "other_titles": TITLE,
+    "authors": AUTHOR,
+    "bodies": AUTHOR,
+    "responsibility": 13,
+    "date": DATE,
+    "abstract": 16,
+    "subjects": SUBJECT,
+    "isbn": ISBN,
+    "issn": ISSN,
+    "inventory": 20,
+    "notes": 49,
+    "location": 53,
+    "availability": 57,
+    "series": SERIES,
+    "publishers": PUBLISHER,
+    "places": 105,
+    "host": 201,
+    "meeting": 301,
+    "meeting_place": 302,
+    "organiser": 303,
+    "university": 401,
+    "discipline": 402,
+    "subtype": 501,
+}
+_NOT_WORDS = ("type", "barcodes", "languages", "shelfmarks", "entered", "copies")
+_WORD_ROLES = [(Description._fields.index(role), _OWN_IDS.get(role, OTHER)) for role in ROLES if role not in _NOT_WORDS]
+WORD_IDS = frozenset(number for _, number in _WORD_ROLES)
+
+ISBN_PATTERN = re.compile(r"(?<![0-9])(?:97[89][-. ]?)?(?:[0-9][-. ]?){9}[0-9X](?![0-9])")
+ISSN_PATTERN = re.compile(r"(?<![0-9])[0-9]{4}[- ]?[0-9]{3}[0-9X](?![0-9])")
+
+# One occurrence of a field: its id, its words in order, and other keys that have no position of their own.
+Occurrence = tuple[int, list[str], list[str]]
+
+
+def filed_title(description: Description) -> str:
+    filed = description.filed(description.title)
+    if filed != description.title:
+        return filed
+    return without_article(filed, description.language_tags[0] if description.language_tags else "")
+
+
+def filed_authors(description: Description) -> tuple[str, ...]:
+    return description.creators or ((description.organiser,) if description.organiser else ())
+
+
+# For each list that can be browsed, a record's headings as (shown, filed).
+HEADINGS: dict[int, Callable[[Description], list[tuple[str, str]]]] = {
+    TITLES: lambda about: [(about.title, filed_title(about))] if about.title else [],
+    AUTHORS: lambda about: [(name, about.filed(name)) for name in filed_authors(about)],
+    SUBJECTS: lambda about: [(subject, about.filed(subject)) for subject in about.subjects],
+    SERIES_TITLES: lambda about: [(title, title) for title in about.series_titles],
+    SHELFMARK: lambda about: [(mark, mark) for mark in about.shelfmarks],
+}
+
+
+def whole_key(number: int, text: str) -> str:
+    return code_key(text) if number in CODE_IDS else heading_key(text)
+
+
+def word_occurrences(description: Description) -> Iterator[Occurrence]:
+    for at, number in _WORD_ROLES:
+        value = description[at]
+        if not value:
+            continue
+        texts: tuple[str, ...] = (value,) if isinstance(value, str) else value  # type: ignore[assignment]
+        if description.filing:
+            # Both sides of <100=Cent> are searched.
+            texts += tuple(filed for shown, filed in description.filing if shown in texts and filed not in shown)
+        for text in texts:
+            folded = fold(text)
+            yield number, split(folded), joined_spellings(folded) + _standard_forms(number, folded)
+    if description.organiser and not description.creators:
+        yield AUTHOR, split(fold(description.organiser)), []
+
+
+def whole_keys(description: Description) -> dict[int, list[str]]:
+    keys = {number: [whole_key(number, filed) for _, filed in of(description)] for number, of in HEADINGS.items()}
+    keys[TITLE_FORMS] = _title_forms(description, keys[TITLES])
+    keys[TYPE] = [description.type]
+    keys[BARCODE] = [code_key(barcode) for barcode in description.barcodes]
+    keys[DATABASE] = [code_key(description.database)]
+    keys[LANGUAGES] = [code_key(tag) for tag in description.language_tags]
+    keys[LANGUAGE] = [code_key(language) for language in description.languages] + keys[LANGUAGES]
+    keys[ENTERED] = [description.entered]
+    keys[DECADES] = [str(description.year // 10 * 10)] if description.year else []
+    return keys
+
+
+def _title_forms(description: Description, filed: list[str]) -> list[str]:
+    """What else counts as the exact title: with its article, and without its subtitle."""
+    title, bare = description.title, filed_title(description)
+    if title == bare and ":" not in title:
+        return []
+    forms = {title, title.partition(":")[0], bare.partition(":")[0]}
+    return sorted({heading_key(form) for form in forms}.difference(filed))
+
+
+def _standard_forms(number: int, folded: str) -> list[str]:
+    if number == DATE:
+        return [year for year in years_in(folded) if year != folded]
+    if number == ISSN:
+        return ["".join(split(found)) for found in ISSN_PATTERN.findall(folded)]
+    if number == ISBN:
+        return [form for found in ISBN_PATTERN.findall(folded) for form in _isbn_forms("".join(split(found)))]
+    return []
+
+
+def _isbn_forms(digits: str) -> list[str]:
+    from stdnum import isbn
+
+    # An ISBN with a wrong check digit, or one that starts with 979, has no other form.
+    with suppress(ValueError):
+        return [isbn.to_isbn13(digits), isbn.to_isbn10(digits)]
+    return [digits]
+
+
+def wording(occurrences: list[Occurrence], keys: dict[int, list[str]]) -> bytes:
+    """A document's keys in order, one occurrence a line, so that a phrase is found by searching for its bytes."""
+    lines = occurrences + [(number, [], keys[number]) for number in (TYPE, BARCODE, LANGUAGE, SHELFMARK)]
+    return "".join(["\t".join([f"\n{number}: {' '.join(words)} ", *more]) for number, words, more in lines]).encode()
+
+
+def read_wording(data: bytes) -> list[Posting]:
+    postings: list[Posting] = []
+    seen: dict[int, int] = {}
+    for line in data.decode().split("\n")[1:]:
+        head, *more = line.split("\t")
+        label, *words = head.split()
+        number = int(label[:-1])
+        seen[number] = occurrence = seen.get(number, 0) + 1
+        postings += [(word, number, occurrence, count) for count, word in enumerate(words, 1)]
+        for key in more:
+            count = next((count for count, word in enumerate(words, 1) if key.startswith(word)), 1)
+            postings.append((key, number, occurrence, count))
+    return postings

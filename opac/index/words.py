@@ -1,0 +1,88 @@
+"""Cut text into words, the same way for indexing and searching."""
+
+import re
+import unicodedata
+from itertools import pairwise
+
+from opac.index.folding import fold
+
+# Scripts that put no space between words. Each character counts as a word, and a run of them as a phrase.
+UNSPACED = re.compile(
+    "[\u0e00-\u0fff\u1000-\u109f\u1780-\u17ff\u3005-\u3007\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af\U00020000-\U0003ffff]"
+)
+# Before an apostrophe these are words of their own: "d'une" is not another spelling of "dune".
+ELIDED = frozenset("L D QU J C S UN JUSQU LORSQU PUISQU QUOIQU ALL DALL DELL NELL SULL".split())  # noqa: SIM905
+
+_COMPOUND = re.compile(r"(?<![^\W_])[^\W_]+(?:['-][^\W_]+)+")
+ACRONYM = re.compile(r"(?<![\w'])(?:[^\W\d_]\. ?)+[^\W\d_](?!\w)")
+
+
+def in_word(character: str) -> bool:
+    return unicodedata.category(character)[0] in "LMN"
+
+
+class _Separators(dict[int, str]):
+    def __missing__(self, code: int) -> str:
+        character = chr(code)
+        if not in_word(character):
+            character = " "
+        elif UNSPACED.match(character):
+            character = f" {character} "
+        self[code] = character
+        return character
+
+
+class _Shapes(dict[int, str]):
+    def __missing__(self, code: int) -> str:
+        character = chr(code)
+        if unicodedata.category(character) == "Cf" and character != "\u200b":
+            character = "a"  # folding drops a soft hyphen, so it does not end a word
+        elif in_word(character):
+            character = "u" if UNSPACED.match(character) else "a"
+        self[code] = character
+        return character
+
+
+_SEPARATORS, _SHAPES = _Separators(), _Shapes()
+
+
+def shape(text: str) -> str:
+    """The text with `a` for each character of a word, or `u` in an unspaced script: `\\w` leaves out vowel signs."""
+    return text.translate(_SHAPES)
+
+
+def split(folded: str) -> list[str]:
+    return folded.translate(_SEPARATORS).split()
+
+
+def words(text: str) -> list[str]:
+    return split(fold(text))
+
+
+def joinable(first: str, second: str) -> bool:
+    """Whether two neighbours may also be written as one word. Pages 1-2 are not page 12."""
+    return not (first[-1].isdigit() and second[0].isdigit()) and not UNSPACED.search(first[-1] + second[0])
+
+
+def joined_spellings(folded: str) -> list[str]:
+    """MICROBACIAS for "micro-bacias", DONT for "don't", FAO for "F.A.O."."""
+    spellings = ["".join(split(found)) for found in ACRONYM.findall(folded)] if "." in folded else []
+    if "-" in folded or "'" in folded:
+        for compound in _COMPOUND.findall(folded):
+            article, apostrophe, rest = compound.partition("'")
+            parts = split(rest if apostrophe and article in ELIDED else compound)
+            pairs = [first + second for first, second in pairwise(parts) if joinable(first, second)]
+            spellings += pairs
+            if len(pairs) == len(parts) - 1 > 1:
+                spellings.append("".join(parts))
+    return spellings
+
+
+def heading_key(text: str) -> str:
+    """A whole name or title as one key, blind to punctuation unless it has nothing else."""
+    return " ".join(words(text)) or code_key(text)
+
+
+def code_key(text: str) -> str:
+    """A barcode or shelf mark as one key. Its punctuation counts, but a search could not quote `"`."""
+    return " ".join(fold(text).replace('"', " ").split())

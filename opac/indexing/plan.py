@@ -1,0 +1,28 @@
+"""An index to keep: where it is, what it is made from, and how to tell cheaply that those have changed."""
+
+import hashlib
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from opac import __version__
+from opac.index.build import Source
+
+
+@dataclass(frozen=True)
+class Plan:
+    folder: Path
+    stamp: Callable[[], str]  # changes when the index has to be built again
+    sources: Callable[[], list[Source]]
+
+
+def stamp_of(settings: object, files: Iterable[Path | None]) -> str:
+    """A digest of some settings, of our version, and of the size and time of each file."""
+    states = [(__version__, repr(settings))]
+    for path in filter(None, files):
+        try:
+            status = path.stat()
+            states.append((path.name, f"{status.st_size} {status.st_mtime_ns}"))
+        except OSError:
+            states.append((path.name, "missing"))
+    return hashlib.sha256(ascii(states).encode()).hexdigest()

@@ -1,0 +1,63 @@
+"""Choose a database's profile, apply the library's corrections, and say what was guessed."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from opac.errors import OpacError
+from opac.ini import unknown
+from opac.profiles.generic import generic_profile, guess_roles
+from opac.profiles.profile import BUILT_IN, Profile, compile_value, read_profile
+from opac.records.fdt import FieldDefinition
+from opac.records.record import Record
+from opac.settings.model import DatabaseSettings
+
+SAMPLE = 300  # records to look at
+
+
+def choose_profile(
+    settings: DatabaseSettings, definitions: Sequence[FieldDefinition], sample: Sequence[Record]
+) -> Profile:
+    if isinstance(settings.profile, Path):
+        profile = read_profile(settings.profile)
+    elif settings.profile in BUILT_IN:
+        profile = read_profile(BUILT_IN[settings.profile])
+    elif settings.profile not in ("", "generic"):
+        raise OpacError(f"{settings.place}: {unknown('profile', settings.profile, [*BUILT_IN, 'generic'])}")
+    else:
+        detected = None if settings.profile else _detect(definitions, sample)
+        profile = detected or generic_profile(definitions, sample, settings.path)
+    unlabelled = {field.tag: field.label for field in definitions if field.label and field.tag not in profile.labels}
+    return replace(
+        profile,
+        roles=profile.roles | settings.roles,
+        labels=profile.labels | unlabelled | settings.labels,
+        private=(profile.private - settings.public) | settings.private,
+    )
+
+
+def explain(profile: Profile, settings: DatabaseSettings) -> list[str]:
+    """What the generic profile guessed, as lines that can be pasted into `param.ini`."""
+    guessed = {role: value.text for role, value in profile.roles.items() if role not in settings.roles}
+    if profile.private - settings.private:
+        guessed["private"] = ", ".join(map(str, sorted(profile.private)))
+    if profile.name != "generic" or (settings.roles and not guessed):
+        return []
+    return [
+        "Every field is searchable. These roles were guessed; to correct one, put its line, changed, in the",
+        f"[database {settings.name}] section of param.ini ('opac init' writes that file):",
+        *(f"    {role} = {text}" for role, text in (guessed or {"title": "(none found: name it, as in v24)"}).items()),
+    ]
+
+
+def _detect(definitions: Sequence[FieldDefinition], sample: Sequence[Record]) -> Profile | None:
+    """The profile that knows most of the records, unless the FDT puts the title somewhere else."""
+    titles = guess_roles(definitions).get("title")
+    best, most = None, len(sample) / 2
+    for profile in map(read_profile, BUILT_IN.values()):
+        if profile.detect and not (titles and compile_value(profile.roles["title"]).tags.isdisjoint(titles)):
+            detect = compile_value(profile.detect)
+            known = sum(bool(detect.lines(record)) for record in sample)
+            if known > most:
+                best, most = profile, known
+    return best

@@ -1,0 +1,124 @@
+"""A profile for any database, guessed from its fields' labels, or else from what the fields hold."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from opac.index.words import heading_key
+from opac.ini import Value
+from opac.profiles.description import Description
+from opac.profiles.profile import Profile
+from opac.records.fdt import FieldDefinition
+from opac.records.record import Record
+
+_PRIVATE = "private"
+_BODY = r"CORPORA|COLLECTIVITE|INSTIT|INST\b|MORALE?S?\b|ENTIDAD|COLETIV|COLLECTIF"
+
+# Patterns on a folded label, in French, English, Spanish and Portuguese. The first that matches wins, so "Date of
+# entry" comes before "Date", and "Title of the journal" before "Title". An empty role means: not one of the later.
+_LABELS = (
+    (
+        _PRIVATE,
+        r"\b(PRIX|PRICE|PRECIO|PRECO|COUT|COST|COSTO|CUSTO|OPERAT(OR|EUR|RICE)|OPERADOR|CATALOGU?(ER|EUR|ADOR))\b",
+    ),
+    (_PRIVATE, r"PASSWORD|MOT DE PASSE|CONTRASENA|\bSENHA|\b(SUPPLIER|FOURNISSEUR|PROVEEDOR|FORNECEDOR)\b"),
+    ("isbn", r"\bISBN|I S B N"),
+    ("issn", r"\bISSN|I S S N"),
+    ("links", r"\b(URL|LINK|LIEN|ENLACE|WEB)\b"),
+    (
+        "entered",
+        r"(DATE|FECHA|DATA)\b.*(SAISIE|ENTR|ADDED|INPUT|CREA|CRIA|INGRESO|REGISTR|ACQUIS|ADQUIS|AQUIS|CADASTRO)",
+    ),
+    ("entered", r"(ENTRY|INPUT|ACCESSION|CREATION) DATE"),
+    (
+        "",
+        r"(DATE|FECHA|DATA|LIEU|PLACE|LUGAR|LOCAL)\b.*(CONGR|CONFER|MEETING|REUNI|EVENT|MODIF|UPDATE|RECEP|NAISS|BIRTH)",
+    ),
+    ("barcodes", r"BAR ?CODE|CODES? (A )?BARRE|CODIGO DE BARRA"),
+    ("inventory", r"INVENT|ACCESSION|\bTOMBO"),
+    ("shelfmarks", r"\bCOTES?\b|\bCOTA\b|SHELF|CALL N|CLASS ?(MARK|N)|CLASS?IFICA|SIGNATURA|TOPOGRA|CHAMADA|\bDEWEY"),
+    ("location", r"\bLOCATION|LOCALI[SZ]A|UBICACION|EMPLACEMENT"),
+    ("copies", r"\bCOPIES|EXEMPLAI?RES|EJEMPLARES"),
+    (
+        "other_titles",
+        r"(ADDED|OTHER|PARALLEL|TRANSLATED|ORIGINAL|AUTRES?|OTROS?|OUTROS?) .*TIT|TIT\w+ (PARA|TRAD|ORIG)",
+    ),
+    ("subtitle", r"\b(SUB|SOUS) ?TIT"),
+    ("series", r"\bSERIES?\b|\bCOLLECTION|COLECCION|COLEC?CAO"),
+    ("host", r"\bJOURNAL|\bREVUE|REVISTA|PERIODI(QUE|CO|CAL)\b"),
+    ("meeting", r"\bCONGRES|\bCONFEREN|\bMEETING|\bCOLL?OQU"),
+    ("type", r"^(TYPE|TIPO|NATURE)$|(TYPE|TIPO|NATURE) .*(DOC|MATERI|PUBLICA|OBRA)|(DOC\w*|MATERIAL|PUBLICATION) TYPE"),
+    ("title", r"\b(TITLES?|TITRES?|TITULOS?)\b"),
+    ("responsibility", r"RESPONS[AI]BILI"),
+    ("bodies", rf"^(?=.*({_BODY}))(?=.*(AUT[HEO]|BOD))|COLLECTIVITE"),
+    ("authors", r"\b(AUTHORS?|AUTEURS?|AUTOR(ES|A|IA)?|CREATORS?|CREATEURS?|CREADOR|CRIADOR)\b"),
+    ("subjects", r"SUBJECT|KEY ?WORD|DESCRIPT(OR|EUR)|DESCRITOR|\bSUJET|MATIERE|\bMATERIAS?\b|ASSUNTO|\bTEMAS?\b"),
+    ("subjects", r"\bMOTS? (S )?CLE|PALABRAS? (S )?CLAVE|PALAVRAS? (S )?CHAVE|\bTHEMES?\b"),
+    ("abstract", r"ABSTRACT|SUMMARY|\bRESUM(E|EN|O)\b|^DESCRI(PTION|PCION|CAO)$"),
+    ("languages", r"\b(LANGUAGES?|LANGUES?|IDIOMAS?|LENGUAS?|LINGUAS?)\b"),
+    ("date", r"\b(YEAR|ANNEE|ANO|DATE|FECHA|DATA)\b"),
+    ("places", r"\b(PLACE|LIEU|LUGAR|LOCAL|CITY|VILLE|CIUDAD|CIDADE)\b"),
+    ("imprint", r"IMPRINT|IMPRENTA|ADRESSE BIBLIO"),
+    ("publishers", r"PUBLISHER|\bEDITEUR|EDITORIAL|\bEDITORA\b|MAISON D EDITION"),
+    ("edition", r"\b(EDITION|EDICION|EDICAO)\b"),
+    ("extent", r"\bPAG(ES|INA)|COLL?ATION|COLACION|COLACAO|PHYSI|FISICA"),
+    ("notes", r"\b(NOTES?|NOTAS?)\b"),
+)
+_NAME = re.compile(r"[^\d,]{2,30}, ?[^\d,]{1,30}")
+
+
+def guess_roles(definitions: Sequence[FieldDefinition]) -> dict[str, list[int]]:
+    """The tags whose labels suggest each role."""
+    tags = defaultdict(list)
+    for definition in definitions:
+        label = heading_key(definition.label)
+        if role := next((role for role, pattern in _LABELS if re.search(pattern, label)), ""):
+            tags[role].append(definition.tag)
+    return dict(tags)
+
+
+def generic_profile(definitions: Sequence[FieldDefinition], sample: Sequence[Record], source: Path) -> Profile:
+    tags = guess_roles(definitions)
+    private = tags.pop(_PRIVATE, [])
+    for role, fits in _CONTENTS.items():
+        if role not in tags and (role == "title" or not definitions):
+            taken = {*private, *(tag for some in tags.values() for tag in some)}
+            if (tag := _best_tag(sample, fits, taken)) is not None:
+                tags[role] = [tag]
+    subtitles, imprints = tags.pop("subtitle", []), tags.pop("imprint", [])
+    formats = {role: _format(role, some) for role, some in tags.items()}
+    if subtitles and "title" in formats:
+        formats["title"] += f'," : "v{subtitles[0]}'
+    for tag in imprints[:1]:
+        if any("^" in text for record in sample for text in record.by_tag.get(tag, ())):
+            formats = {"places": f"(v{tag}^a/)", "publishers": f"(v{tag}^b/)", "date": f"v{tag}^c"} | formats
+        else:
+            formats.setdefault("publishers", f"(v{tag}/)")
+    return Profile("generic", {role: Value(text, source, 1) for role, text in formats.items()}, {}, frozenset(private))
+
+
+def _format(role: str, tags: list[int]) -> str:
+    if Description._field_defaults[role] == ():
+        return ",".join(f"(v{tag}/)" for tag in tags)
+    *preferred, last = tags[:4]
+    first_present = "".join(f"if p(v{tag}) then v{tag}[1] else " for tag in preferred)
+    return f"{first_present}v{last}[1]{' fi' * len(preferred)}"
+
+
+def _best_tag(sample: Sequence[Record], fits: Callable[[str], object], taken: set[int]) -> int | None:
+    """The tag whose text fits in most records, if that is half of them. A title must also differ between them."""
+    fitting: dict[int, list[str]] = defaultdict(list)
+    for record in sample:
+        for tag, texts in record.by_tag.items():
+            if tag not in taken and fits(texts[0]):
+                fitting[tag].append(texts[0])
+    best = max(sorted(fitting), key=lambda tag: len(fitting[tag]) + len(set(fitting[tag])), default=None)
+    return best if best is not None and 2 * len(fitting[best]) >= len(sample) else None
+
+
+_CONTENTS: dict[str, Callable[[str], object]] = {
+    "date": re.compile(r"\W*(1[5-9]|20)[0-9]{2}\W*").fullmatch,
+    "authors": lambda text: _NAME.fullmatch(text) and text.istitle() | text.partition(",")[0].isupper(),
+    "title": lambda text: " " in text and len(text) < 300 and "^" not in text[1:],
+}

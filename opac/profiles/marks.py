@@ -1,0 +1,94 @@
+"""Clean a field's text, and read the marks that cataloguers put in it.
+
+`<Le >cacao` files under cacao; `<100=Cent>` shows 100 and files under Cent; `<cacao><export>` is a list. Heading mode
+would remove every `<`, also that of "pH < 7", so the marks are told from other text here.
+"""
+
+import re
+import unicodedata
+
+_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_NON_SORTING = re.compile("[\x88\x98]([^\x89\x9c]*)[\x89\x9c]|<<([^<>]*)>>")
+_SUBFIELD = re.compile(r" *\^([A-Za-z0-9]) *")
+_MARK = re.compile(r"<(?![\s/=])([^<>=]*)(?:=([^<>=\"]*))?>")
+_LIST = re.compile(r">[ ;,]*<|: *<[^<>=]*>\.?$")
+# Marked or not, these do not file. "O", "As" and "Die" are articles in one language and words in another.
+_ARTICLE = re.compile(r"(?:(?:the|an?|les?|la|une?|el|los|las|una|uma) +|l['’] *)(?=\S)", re.IGNORECASE)
+_LOCAL_ARTICLES = {
+    "pt": re.compile(r"(?:os?|as|um) +(?=\S)", re.IGNORECASE),
+    "de": re.compile(r"(?:der|die|das|eine?) +(?=\S)", re.IGNORECASE),
+    "it": re.compile(r"(?:il|lo|i|gli|uno) +(?=\S)", re.IGNORECASE),
+}
+
+
+def is_plain(text: str) -> bool:
+    """True of most text, which can then skip the work below."""
+    return text.isprintable() and "<" not in text and "^" not in text and "  " not in text and _is_composed(text)
+
+
+def _is_composed(text: str) -> bool:
+    return text.isascii() or unicodedata.is_normalized("NFC", text)
+
+
+def shown(text: str) -> str:
+    return text.strip() if is_plain(text) else read_marks(text)[0]
+
+
+def read_marks(text: str) -> tuple[str, str]:
+    """The text to show, and the text to file under."""
+    text = _NON_SORTING.sub(lambda found: f"<{found[1] or found[2] or ''}>", text)
+    text = _punctuate_subfields(_CONTROLS.sub(" ", unicodedata.normalize("NFC", text)))
+    display = filing = ""
+    at = 0
+    for mark in _marks(text):
+        between = "; " if at and at == mark.start() else text[at : mark.start()]
+        at = mark.end()
+        leading = not any(map(str.isalnum, display + between)) and text[at:].strip() and text[at] != "<"
+        display += between + mark[1]
+        filing += between + (mark[2] if mark[2] is not None else "" if leading else mark[1])
+    return " ".join((display + text[at:]).split()), " ".join((filing + text[at:]).split())
+
+
+def headings(text: str) -> list[str]:
+    """The terms of a `<a><b>` list, without a caption such as "Paper on:"; any other text is one heading."""
+    if "<" not in text or not _LIST.search(text):
+        return [text]
+    terms, at = [], 0
+    for mark in _marks(text):
+        terms += [text[at : mark.start()], mark[0]]
+        at = mark.end()
+    terms.append(text[at:])
+    return [term.strip(" ;,.") for term in terms if term.strip(" ;,.") and not term.rstrip().endswith(":")]
+
+
+def without_article(title: str, language: str = "") -> str:
+    """With no language to go by, Portuguese is allowed for: its articles begin few titles in the others."""
+    local = _LOCAL_ARTICLES.get(language or "pt")
+    opening = len(title) - len(title.lstrip("[(\"'«“¿¡ "))
+    found = _ARTICLE.match(title, opening) or (local and local.match(title, opening))
+    return title[found.end() :] if found else title
+
+
+def _marks(text: str) -> list[re.Match[str]]:
+    return [mark for mark in _MARK.finditer(text) if not _is_ordinary_text(mark, text)]
+
+
+def _is_ordinary_text(mark: re.Match[str], text: str) -> bool:
+    """An HTML element, a web address, or two comparisons as in "pH<7 and T>20"."""
+    before, after = text[: mark.start()][-1:], text[mark.end() :].lstrip()[:1]
+    compares = mark[2] is None and after.isdigit() and (mark[1][:1].isdigit() or before.isalnum())
+    return compares or "://" in mark[0] or f"</{mark[1].partition(' ')[0]}>" in text
+
+
+def _punctuate_subfields(text: str) -> str:
+    """Subfield codes that a format left in become commas. The power in "10^3" is not one."""
+    if "^" not in text:
+        return text
+
+    def joint(found: re.Match[str]) -> str:
+        before = text[: found.start()]
+        if found[1].isdigit() and before[-1:].isalnum() and "^" not in before:
+            return found[0]
+        return "" if not before else " " if before[-1] in ".,;:/=" else ", "
+
+    return _SUBFIELD.sub(joint, text).removesuffix(", ")

@@ -1,0 +1,1 @@
+"""What a library sets in `param.ini`."""

@@ -1,0 +1,39 @@
+"""Compiled templates and translations, kept beside the index: compiling them would double the cost of a CGI request."""
+
+import zlib
+from contextlib import suppress
+from pathlib import Path
+
+from jinja2 import BytecodeCache
+from jinja2.bccache import Bucket
+
+from opac import __version__
+
+
+class Compiled(BytecodeCache):
+    """It is only a saving, so a folder that cannot be written or a damaged file is no error."""
+
+    def __init__(self, index_folder: Path) -> None:
+        self._folder = index_folder / "compiled"
+
+    def read(self, name: str) -> bytes | None:
+        try:
+            data = (self._folder / f"{__version__}-{name}").read_bytes()
+        except OSError:
+            return None
+        return data[4:] if data[:4] == _checksum(data[4:]) else None
+
+    def write(self, name: str, data: bytes) -> None:
+        with suppress(OSError):
+            self._folder.mkdir(exist_ok=True)
+            (self._folder / f"{__version__}-{name}").write_bytes(_checksum(data) + data)
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        bucket.bytecode_from_string(self.read(bucket.key) or b"")
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        self.write(bucket.key, bucket.bytecode_to_string())
+
+
+def _checksum(data: bytes) -> bytes:
+    return zlib.crc32(data).to_bytes(4, "big")

@@ -1,0 +1,52 @@
+"""What every response gets on its way out: security headers, caching and compression."""
+
+import hashlib
+import zlib
+from collections.abc import Iterable, Iterator
+
+from flask import Response, request
+
+# Our pages have no script and load nothing. A library's own pages set a policy of their own.
+POLICY = "default-src 'none';style-src 'unsafe-inline' 'self';img-src 'self' data:;form-action 'self';base-uri 'none'"
+_DEFAULTS = {"Content-Security-Policy": POLICY, "X-Content-Type-Options": "nosniff", "Referrer-Policy": "same-origin"}
+_FRESH = "max-age=60"  # seconds: enough for the Back button, and a new index soon shows
+_GZIP = 16 + zlib.MAX_WBITS
+_SHORTEST_GZIPPED = 300
+
+
+def finish(response: Response) -> Response:
+    headers = response.headers
+    for name, value in _DEFAULTS.items():
+        headers.setdefault(name, value)
+    repeatable = request.method != "POST" and response.status_code in (200, 304)
+    headers.setdefault("Cache-Control", _FRESH if repeatable else "no-store")
+    if response.direct_passthrough or response.status_code == 304:  # a file, which has its own ETag
+        return response
+    headers["Vary"] = ", ".join([*headers.getlist("Vary"), "Accept-Encoding"])
+    compress = _is_text(response.mimetype or "") and request.accept_encodings["gzip"]
+    if response.is_streamed:
+        if compress:
+            response.response, headers["Content-Encoding"] = _gzipped(response.iter_encoded()), "gzip"
+        return response
+    body = response.get_data()
+    if repeatable:
+        # Weak, because the same tag stands for the page compressed or not.
+        tag = hashlib.sha1(body, usedforsecurity=False).hexdigest()[:16]
+        headers["ETag"] = f'W/"{tag}"'
+        if request.if_none_match.contains_weak(tag):
+            response.status_code = 304
+            return response
+    if compress and len(body) >= _SHORTEST_GZIPPED:
+        response.set_data(b"".join(_gzipped([body])))
+        headers["Content-Encoding"] = "gzip"
+    return response
+
+
+def _is_text(mimetype: str) -> bool:
+    return not mimetype.startswith(("image/", "audio/", "video/")) or mimetype.endswith("+xml")
+
+
+def _gzipped(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    compressor = zlib.compressobj(wbits=_GZIP)
+    yield from filter(None, map(compressor.compress, chunks))
+    yield compressor.flush()
