@@ -9,8 +9,8 @@ from opac.records.paths import locate
 from opac.records.textfile import read_text
 
 _DATABASE_SUFFIXES = (".mst", ".xrf", ".iso", ".id")
-_SIDE = r'"(?:[^"]|"")*"|[^\s"=][^\s=]*'
-_LINE = re.compile(rf"({_SIDE})\s*=\s*({_SIDE}|)(?:\s+#.*)?")
+_SIDE = r'"(?:[^"]|"")*"|[^\s"=#][^\s=]*'
+_LINE = re.compile(rf"({_SIDE})\s*=(?:\s*({_SIDE}))?(?:\s+#.*)?")
 _CODE_POINTS = re.compile(r"(?:U\+(?:10|[0-9A-F])?[0-9A-F]{4})+")
 
 
@@ -66,7 +66,7 @@ def _table_pairs(path: Path, encoding: str | None) -> Iterator[tuple[str, str]]:
             raise OpacError(
                 f'{path}, line {number}: expected text = replacement, with "quotes" around a side that has a blank or ='
             )
-        yield _side(pair[1]), _side(pair[2])
+        yield _side(pair[1]), _side(pair[2] or "")
 
 
 def _side(written: str) -> str:

@@ -148,10 +148,13 @@ def _joined(data: bytes, position: int, length: int) -> tuple[bytes, int]:
 
 
 def _by_directory(record: bytes, base: int) -> list[tuple[bytes, bytes]] | None:
+    terminator = record[base - 1]
+    # WinISIS lets the user choose it. Looked at first, since a search through damage tries many runs of digits.
+    if record[base - 1 : base].isdigit():
+        return None
     entries = _ENTRY.findall(record, LEADER, base - 1)
     if len(entries) * ENTRY != base - 1 - LEADER:
         return None
-    terminator = record[base - 1]
     fields = []
     last = base - 1
     for tag, length, position in entries:
@@ -185,11 +188,14 @@ def _recoded(data: bytes, start: int) -> _Found | None:
     leader = _LEADER.match(data, start)
     if leader is None or not _ENTRY.match(data, leader.end()):
         return None
-    end = _ISIS_END.search(data, start, start + 4 * int(leader[1]))
-    if end is None:
+    reach = start + 4 * int(leader[1])
+    first = data.find(ISIS_TERMINATOR, start, reach)
+    if first < 0 or (end := _ISIS_END.search(data, first, reach)) is None:
         return None
     record = _LINE_END.sub(b"", data[start : end.start()])
     entries = _ENTRY.findall(record, LEADER, int(leader[2]))
+    if sum(int(length) for _, length, _ in entries) + int(leader[2]) + 1 != int(leader[1]):
+        return None
     rest = record[int(leader[2]) :] + ISIS_TERMINATOR
     for old, new in (("latin-1", "utf-8"), ("utf-8", "latin-1")):
         try:
@@ -201,7 +207,7 @@ def _recoded(data: bytes, start: int) -> _Found | None:
         places = {offset: place for place, offset in enumerate(accumulate(widths, initial=0))}
         spans = [(places.get(int(at)), places.get(int(at) + int(length))) for _, length, at in entries]
         if sum(widths) + int(leader[2]) + 1 == int(leader[1]) and all(None not in span for span in spans):
-            fields = [text[first:last].encode(new) for first, last in spans]
+            fields = [text[low:high].encode(new) for low, high in spans]
             if all(field.endswith(ISIS_TERMINATOR) for field in fields):
                 tagged = [(entry[0], field[:-1]) for entry, field in zip(entries, fields, strict=True)]
                 return _Found(leader[0], tagged, end.end())

@@ -84,6 +84,11 @@ def test_an_isis_export_that_an_editor_saved_as_utf8_is_still_read(name, old, ne
     assert list(read_records(path)) == list(read_records(LAYOUTS / "iso" / name, old))
 
 
+def test_an_isis_export_with_terminators_of_the_users_choice_is_read(tmp_path):
+    path = saved(tmp_path / "a.iso", (LAYOUTS / "iso/lf-full-lines.iso").read_bytes().replace(b"#", b"~"))
+    assert list(read_records(path)) == expected_records("expected/full-lines.jsonl")
+
+
 def test_an_isis_export_without_line_breaks_is_read(tmp_path):
     path = saved(tmp_path / "a.iso", (LAYOUTS / "iso/lf-cp850.iso").read_bytes().replace(b"\n", b""))
     assert list(read_records(path)) == BASIC

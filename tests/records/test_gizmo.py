@@ -32,7 +32,7 @@ def test_a_table_can_say_anything_in_notepad(encoding, tmp_path):
         "  a`=à  # grave",
         '" ;"\t=\t;',
         "<i> =",
-        "</i> = # gone",
+        "</i> = #gone",
         '"#=""" = U+00A0U+0041',
     ]
     gizmo = read_gizmo(saved(tmp_path / "a.txt", "\r\n".join(lines).encode(encoding)))
