@@ -37,7 +37,7 @@ def command(path: str | None, host: str, port: int) -> None:
 
 
 def _listen(app: Any, host: str, port: int) -> Any:
-    from waitress import create_server
+    from waitress.server import create_server
 
     from opac.web.parameters import MAX_BODY
 

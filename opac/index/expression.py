@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 from opac.errors import N_, RequestError
 
@@ -30,7 +30,7 @@ Node = Term | Chain
 
 
 class ExpressionError(RequestError):
-    def __init__(self, message: str, expression: str, position: int, **values: object) -> None:
+    def __init__(self, message: str, expression: str, position: int, **values: Any) -> None:
         super().__init__(message, **values)
         self.expression, self.position = expression, position
 

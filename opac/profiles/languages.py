@@ -32,6 +32,6 @@ def _tags() -> dict[str, str]:
     from babel import Locale
     from babel.core import get_global
 
-    tags = {code_key(name): tag for language in LANGUAGES for tag, name in Locale(language).languages.items()}
+    tags = {code_key(name): str(tag) for language in LANGUAGES for tag, name in Locale(language).languages.items()}
     tags |= {alias.upper(): tag.partition("_")[0] for alias, tag in get_global("language_aliases").items()}
-    return tags | {tag.upper(): tag for tag in Locale("en").languages}
+    return tags | {tag.upper(): tag for tag in map(str, Locale("en").languages)}

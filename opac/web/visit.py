@@ -127,8 +127,11 @@ class Visit:
 
     def display(self, format: str) -> Callable[..., str]:
         """The macro that shows one hit in this format."""
-        template = "own" if format in self.settings.formats else format
-        macro: Callable[..., str] = vars(self.service.templates.get_template(f"formats/{template}.html").module)[
+        if format in self.settings.formats:
+            from opac.web.own_formats import own_display
+
+            return own_display(self, format)
+        macro: Callable[..., str] = vars(self.service.templates.get_template(f"formats/{format}.html").module)[
             "display"
         ]
         return macro
