@@ -1,0 +1,163 @@
+"""A Description as a MARC 21 bibliographic record, without ISBD punctuation between subfields (leader/18 is c)."""
+
+import re
+from collections.abc import Iterator
+from functools import cache
+from typing import TYPE_CHECKING
+
+from opac.formats.isbd import punctuate
+from opac.index.keys import filed_title
+from opac.profiles.description import Description
+from opac.records.marc import MarcField, marc_record, to_pymarc
+from opac.records.record import Record
+
+if TYPE_CHECKING:
+    import pymarc
+
+# Where Babel knows several three-letter codes for a language, the one that MARC uses.
+_MARC_CODES = """
+    aka alb ara arm aym aze baq bur chi cre cze dut dzo est fre ful geo ger gre grn guj hrv ice iku ipk kau kom kon kur
+    lav mac mao may mlg mon nep oji ori orm per pus que rum san slo srd srp swa tgl tib uzb wel yid zha
+"""
+
+
+def from_description(description: Description) -> "pymarc.Record":
+    return to_pymarc(marc21_record(description))
+
+
+def marc21_record(about: Description) -> Record:
+    """In the shape that `opac.records.marc` writes, which needs no pymarc."""
+    languages = [code for code in map(language_code, about.language_tags) if code]
+    control = [
+        MarcField("001", data=punctuate(("", about.database), ("/", str(about.mfn)))),
+        MarcField("008", data=_fixed_data(about, languages)),
+    ]
+    data = [*_numbers(about, languages), *_names(about), *_description(about), *_notes(about), *_holdings(about)]
+    fields = sorted((field for field in data if field.subfields), key=lambda field: field.tag)
+    # Leader/17 is 3, abbreviated level: nobody has checked these headings against an authority file.
+    return marc_record(about.mfn, f"00000na{_level(about)} a22000003c 4500", control + fields)
+
+
+def language_code(tag: str) -> str:
+    """From "fr" to "fre". Nothing for what is not a language's tag."""
+    return _language_codes().get(tag, "")
+
+
+@cache
+def _language_codes() -> dict[str, str]:
+    from babel import Locale
+    from babel.core import get_global
+
+    aliases = {alias: str(tag) for alias, tag in get_global("language_aliases").items() if len(alias) == 3}
+    codes = {tag: alias for alias, tag in aliases.items()}
+    codes |= {tag: tag for tag in map(str, Locale("en").languages) if len(tag) == 3}
+    return codes | {aliases[code]: code for code in _MARC_CODES.split() if code in aliases}
+
+
+def _field(tag: str, indicators: str = "  ", /, **subfields: str | tuple[str, ...]) -> MarcField:
+    """Empty subfields are left out."""
+    repeated = {code: (texts,) if isinstance(texts, str) else texts for code, texts in subfields.items()}
+    return MarcField(tag, indicators, [(code, text) for code, texts in repeated.items() for text in texts if text])
+
+
+def _level(about: Description) -> str:
+    return "a" if about.host or about.type == "ARTIC" else "s" if about.type == "PERIO" else "m"
+
+
+def _fixed_data(about: Description, languages: list[str]) -> str:
+    """Field 008. A bar says that no attempt was made to code that position."""
+    entered = about.entered[2:].replace("-", "") or "000000"
+    year = about.year or "uuuu"
+    dates = f"u{year}uuuu" if _level(about) == "s" else f"s{year}    " if about.year else "nuuuuuuuu"
+    contents = "m   " if about.type == "THESE" else "||||"
+    conference = "1" if about.type == "CONGR" else "|"
+    return f"{entered}{dates}xx ||||||{contents}|{conference}|||||{languages[0] if languages else '|||'} d"
+
+
+def _numbers(about: Description, languages: list[str]) -> Iterator[MarcField]:
+    if not about.host:
+        for text in about.isbn:
+            found = re.fullmatch(r"([0-9][-0-9 ]{8,}[0-9Xx])\b[ (]*(.*?)\)?", text)
+            yield _field("020", a=re.sub("[- ]", "", found[1]).upper(), q=found[2]) if found else _field("020", z=text)
+        if not _issn_is_of_series(about):
+            yield from (_field("022", a=issn) for issn in about.issn)
+    if len(languages) > 1:
+        yield _field("041", a=tuple(languages))
+
+
+def _issn_is_of_series(about: Description) -> bool:
+    return bool(about.series) and len(about.issn) == 1 and _level(about) == "m"
+
+
+def _names(about: Description) -> Iterator[MarcField]:
+    """The first creator is the main entry."""
+    for at, name in enumerate(about.authors):
+        yield _field("700" if at else "100", "1 " if "," in name else "0 ", a=name)
+    for at, name in enumerate(about.bodies, len(about.authors)):
+        yield _field("710" if at else "110", "2 ", a=name)
+    if about.organiser and about.organiser not in about.bodies:
+        yield _field("710", "2 ", a=about.organiser, e="organizer")
+    if about.meeting:
+        yield _field("711", "2 ", a=about.meeting, n=about.meeting_number, d=about.meeting_date, c=about.meeting_place)
+
+
+def _description(about: Description) -> Iterator[MarcField]:
+    title, _, subtitle = about.title.partition(" : ")
+    indicators = f"{int(bool(about.creators))}{_non_filing(about)}"
+    yield _field("245", indicators, a=title or "[No title]", b=subtitle, n=about.volume, c=about.responsibility)
+    yield from (_field("246", "3 ", a=other) for other in about.other_titles)
+    yield _field("250", a=about.edition)
+    yield _field("260", a=about.places, b=about.publishers, c=about.date)
+    extent = f"{about.extent} p." if about.extent.isdecimal() else about.extent
+    pages = "" if about.host else _pages(about)
+    yield _field("300", a=extent or pages, b=about.illustrations, c=about.dimensions, e=" ; ".join(about.accompanying))
+    for at, series in enumerate(about.series):
+        name, _, number = series.partition(" ; ")
+        yield _field("490", "0 ", a=name, x=about.issn if _issn_is_of_series(about) and not at else (), v=number)
+    if about.host:
+        yield _field("773", "0 ", t=about.host, g=_place_in_host(about), x=about.issn[:1], z=about.isbn)
+
+
+def _non_filing(about: Description) -> int:
+    filed = filed_title(about)
+    skipped = len(about.title) - len(filed)
+    return skipped if about.title.endswith(filed) and skipped < 10 else 0
+
+
+def _place_in_host(about: Description) -> str:
+    volume, issue = _counted("Vol.", about.host_volume), _counted("no.", about.host_issue)
+    return ", ".join(filter(None, [volume, issue, about.host_date, _pages(about)]))
+
+
+def _pages(about: Description) -> str:
+    return _counted("p.", about.pages)
+
+
+def _counted(unit: str, text: str) -> str:
+    return f"{unit} {text}" if text[:1].isdecimal() else text
+
+
+def _notes(about: Description) -> Iterator[MarcField]:
+    yield from (_field("500", a=note) for note in about.notes)
+    if about.type == "THESE" or about.university:
+        yield _field("502", b=about.subtype, c=about.university, g=about.discipline)
+    else:
+        yield _field("500", a=about.discipline)
+        yield _field("655", " 4", a=about.subtype)
+    yield _field("520", a=about.abstract)
+    if not all(map(language_code, about.language_tags)):
+        yield _field("546", a=" ; ".join(about.languages))
+    yield from (_field("650", " 4", a=subject) for subject in about.subjects)
+
+
+def _holdings(about: Description) -> Iterator[MarcField]:
+    """One 852 for each copy. A Description does not say which copy has which shelf mark, unless there is only one."""
+    shared = about.shelfmarks if len(about.shelfmarks) == 1 else ()
+    for barcode in about.barcodes or (() if about.shelfmarks[1:] else ("",)):
+        yield _field("852", c=about.location, h=shared, p=barcode, z=about.availability)
+    for shelfmark in () if shared else about.shelfmarks:
+        yield _field("852", c=about.location, h=shelfmark, z=about.availability)
+    yield from (_field("541", e=number) for number in about.inventory)
+    for link in about.links:
+        address, _, caption = link.partition(" ")
+        yield _field("856", "4 ", u=address, y=caption)
