@@ -45,6 +45,6 @@ def _for_visitor(error: Exception) -> RequestError:
         return RequestError(message, status=error.code)
     log.error("%s", error, exc_info=None if isinstance(error, OpacError) else error)
     if isinstance(error, UnusableIndex):
-        message = N_("The catalogue has no index yet. The librarian should run “opac index” in the site’s folder.")
+        message = N_("The catalogue has no usable index. The librarian should run “opac index” in the site’s folder.")
         return RequestError(message, status=503)
     return RequestError(N_("Something went wrong on our side. The server’s log says what."), status=500)
