@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from opac.commands.terminal import note, warn
 from opac.convert.conversion import convert
 from opac.convert.mappings import from_babinat, to_marc
 from opac.convert.targets import TARGETS, Style, Target
@@ -70,26 +71,22 @@ def command(
         raise OpacError("to convert BABINAT to UNIMARC, give both --from babinat and --to unimarc")
     target = _target(to, output)
     database = open_database(source, input_encoding)
-    _tell(f"Reading {database.path} ({database.kind}, encoding {database.encoding}).")
+    note(f"Reading {database.path} ({database.kind}, encoding {database.encoding}).")
     if database.warning:
-        _tell(database.warning)
+        warn(database.warning)
     style = Style(_encoding(encoding, target, database), _LINE_ENDS.get(line_ends or "", os.linesep.encode()))
     mapping = from_babinat(babinat) if origin else None
     if target.is_marc and not origin:
-        mapping = to_marc(database, profile, input_encoding, _tell)
+        mapping = to_marc(database, profile, input_encoding, note)
 
-    outcome = convert(database, output, target, style, mapping, _tell)
+    outcome = convert(database, output, target, style, mapping, note)
     for remark, mfns in outcome.remarks.items():
-        _tell(f"MFN {mfns}: {remark}")
+        note(f"MFN {mfns}: {remark}")
     if outcome.renumbered:
-        _tell(f"{target.kind} holds no MFN, so the records are numbered again from 1.")
+        note(f"{target.kind} holds no MFN, so the records are numbered again from 1.")
     records = "1 record" if outcome.written == 1 else f"{outcome.written} records"
     skipped = f"; {outcome.skipped} skipped, as told above" if outcome.skipped else ""
     click.echo(f"Wrote {records} to {output} ({target.kind}, {style.encoding}){skipped}.")
-
-
-def _tell(message: str) -> None:
-    click.echo(message, err=True)
 
 
 def _target(name: str | None, output: Path) -> Target:

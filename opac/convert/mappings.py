@@ -8,7 +8,7 @@ from opac.convert.babinat import unimarc_record
 from opac.convert.babinat.parameters import parameters_from
 from opac.convert.conversion import Mapping
 from opac.records.database import Database
-from opac.records.marc import flavour, from_pymarc
+from opac.records.marc import flavour
 from opac.records.raw import OnLoss, ignore_loss
 from opac.records.record import Record
 
@@ -26,7 +26,7 @@ def to_marc(database: Database, profile_name: str | None, input_encoding: str | 
     if not profile_name and sum(flavour(record) is not None for record in sample) * 2 >= len(sample):
         return None
 
-    from opac.formats.marc21 import from_description
+    from opac.formats.marc21 import marc21_record
     from opac.indexing.sources import open_with_profile
     from opac.settings.load import load_settings
 
@@ -44,6 +44,6 @@ def to_marc(database: Database, profile_name: str | None, input_encoding: str | 
                 warn(f"tag {tag} is private, so it is left out")
             elif tag not in mapped:
                 warn(f"tag {tag} has no role in the profile, so it is left out")
-        return from_pymarc(from_description(profile.describe(profile.public(record), settings.name)), record.mfn)
+        return marc21_record(profile.describe(profile.public(record), settings.name))
 
     return described

@@ -155,10 +155,11 @@ def test_a_full_disk_leaves_the_earlier_output_whole(tmp_path, monkeypatch):
 def test_an_isis_catalogue_is_mapped_to_marc21_without_its_private_fields(tmp_path):
     told = run(ROOT / "demo/unr.mst", tmp_path / "out.mrc")
     assert "profile unr" in told
-    assert "tag 60 is private" in told
+    assert "tag 52 is private" in told
     originals, written = list(read_records(ROOT / "demo/unr.mst")), list(read_records(tmp_path / "out.mrc"))
     assert len(written) == len(originals)
     assert originals[0].by_tag[12][0] in written[0].by_tag[100][0]
+    assert originals[0].by_tag[52][0] not in "".join(text for _, text in written[0].fields)
 
 
 @pytest.mark.skipif(
