@@ -1,0 +1,1 @@
+"""What `opac check` looks at. Nothing here builds or writes anything."""

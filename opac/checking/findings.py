@@ -1,0 +1,17 @@
+"""What a check has to say."""
+
+from typing import NamedTuple
+
+ERROR = "Error"  # the catalogue, or a part of it, does not work
+WARNING = "Warning"  # it works, but probably not as the librarian wants
+NOTE = ""
+
+
+class Finding(NamedTuple):
+    level: str
+    message: str
+    remedy: str = ""
+
+
+def some(items: list[str], most: int = 5) -> str:
+    return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" if len(items) > most else "")
