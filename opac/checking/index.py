@@ -13,22 +13,20 @@ from opac.indexing.refresh import sound_manifest
 from opac.publishing.access import closed_to_web_server
 from opac.settings.model import Settings
 
-_BUILD = "Run 'opac index'."
-
 
 def check_index(plan: Plan, settings: Settings, shared: bool) -> Iterator[Finding]:
     """`shared` says that the index is meant for a web server's user too."""
-    folder = plan.folder
+    folder, build = plan.folder, f'Run: opac index "{settings.source}"'
     if file := next((path for path in (folder, *folder.parents) if path.is_file()), None):
         yield Finding(ERROR, f"{file}: this is a file, and the index needs a folder", "Correct 'index' under [opac].")
         return
     try:
         if not (generations := complete_generations(folder)):
-            yield Finding(WARNING, f"{folder}: the index is not built yet", _BUILD)
+            yield Finding(WARNING, f"{folder}: the index is not built yet", build)
             return
         manifest = sound_manifest(plan)
     except UnusableIndex as error:
-        yield Finding(ERROR, str(error), "Run 'opac index', as the user who owns that folder.")
+        yield Finding(ERROR, str(error), build)
         return
     newest = folder / generations[0]
     if shared and (closed := closed_to_web_server([folder, newest, *newest.iterdir()])):
@@ -36,7 +34,7 @@ def check_index(plan: Plan, settings: Settings, shared: bool) -> Iterator[Findin
         message = f"{closed} is closed to other users, so Apache could not read the index"
         yield Finding(WARNING, message, f"For Apache, run: {remedy}")
     if manifest.get("stamp") != plan.stamp():
-        yield Finding(WARNING, f"{folder}: the index is out of date, as a database or a setting has changed", _BUILD)
+        yield Finding(WARNING, f"{folder}: the index is out of date, as a database or a setting has changed", build)
         return
     yield Finding(NOTE, f"{folder}: the index is sound and up to date")
     if settings.databases and folder == settings.index_folder:

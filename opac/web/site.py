@@ -38,9 +38,7 @@ def page(name: str = "") -> Response:
         return response
     if path := public_file(folder, name):
         return _send(path)
-    if _home(folder, f"{name}/", visit.language):
-        return _redirect(visit, f"{name}/")
-    abort(404)
+    return _redirect(visit, f"{name}/") if _home(folder, f"{name}/", visit.language) else abort(404)
 
 
 def _redirect(visit: Visit, name: str) -> Response:
