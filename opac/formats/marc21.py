@@ -3,16 +3,18 @@
 import re
 from collections.abc import Iterator
 from functools import cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, get_args
 
 from opac.formats.isbd import punctuate
 from opac.index.keys import filed_title
 from opac.profiles.description import Description
-from opac.records.marc import MarcField, marc_record, to_pymarc
+from opac.records.marc import LEADER_TAG, Flavour, MarcField, flavour, marc_record, to_pymarc
 from opac.records.record import Record
 
 if TYPE_CHECKING:
     import pymarc
+
+    from opac.index.catalog import Catalog
 
 # Where Babel knows several three-letter codes for a language, the one that MARC uses.
 _MARC_CODES = """
@@ -23,6 +25,17 @@ _MARC_CODES = """
 
 def from_description(description: Description) -> "pymarc.Record":
     return to_pymarc(marc21_record(description))
+
+
+def as_marc(catalog: "Catalog", document: int) -> Record:
+    """A MARC record as it is, MARC 21 or UNIMARC; any other, mapped.
+
+    Tags 200 and 245 may mean anything, so the profile says which it is; under a library's own, a leader does.
+    """
+    record, about = catalog.record(document), catalog.description(document)
+    profile = catalog.databases[about.database].about["profile"]["name"]
+    is_marc = profile in get_args(Flavour) or (LEADER_TAG + 6 in record.by_tag and flavour(record))
+    return record if is_marc else marc21_record(about)
 
 
 def marc21_record(about: Description) -> Record:
@@ -115,7 +128,7 @@ def _description(about: Description) -> Iterator[MarcField]:
         name, _, number = series.partition(" ; ")
         yield _field("490", "0 ", a=name, x=about.issn if _issn_is_of_series(about) and not at else (), v=number)
     if about.host:
-        yield _field("773", "0 ", t=about.host, g=_place_in_host(about), x=about.issn[:1], z=about.isbn)
+        yield _field("773", "0 ", t=about.host, g=place_in_host(about), x=about.issn[:1], z=about.isbn)
 
 
 def _non_filing(about: Description) -> int:
@@ -124,7 +137,7 @@ def _non_filing(about: Description) -> int:
     return skipped if about.title.endswith(filed) and skipped < 10 else 0
 
 
-def _place_in_host(about: Description) -> str:
+def place_in_host(about: Description) -> str:
     volume, issue = _counted("Vol.", about.host_volume), _counted("no.", about.host_issue)
     return ", ".join(filter(None, [volume, issue, about.host_date, _pages(about)]))
 

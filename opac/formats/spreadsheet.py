@@ -1,0 +1,82 @@
+"""CSV for Excel and LibreOffice, in which every cell stays the text that it is."""
+
+import re
+from collections.abc import Callable, Iterable
+
+from opac.errors import N_
+from opac.formats.genres import addresses
+from opac.formats.isbd import Translate
+from opac.profiles.description import TYPES, Description
+
+SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t"}
+
+_COLUMNS: dict[str, Callable[[Description], object]] = {
+    N_("Author"): lambda about: about.creators,
+    N_("Title"): lambda about: about.title,
+    N_("Year"): lambda about: about.year,
+    N_("Edition"): lambda about: about.edition,
+    N_("Place"): lambda about: about.places,
+    N_("Publisher"): lambda about: about.publishers or about.university,
+    N_("Series"): lambda about: about.series,
+    N_("Published in"): lambda about: about.host,
+    N_("Volume"): lambda about: about.host_volume or about.volume,
+    N_("Issue"): lambda about: about.host_issue,
+    N_("Pages"): lambda about: about.pages or about.extent,
+    N_("Conference"): lambda about: about.meeting,
+    N_("ISBN, ISSN"): lambda about: about.isbn + about.issn,
+    N_("Language"): lambda about: about.language_tags,
+    N_("Subject"): lambda about: about.subjects,
+    N_("Abstract"): lambda about: about.abstract,
+    N_("Notes"): lambda about: about.notes,
+    N_("Location"): lambda about: about.location,
+    N_("Shelf mark"): lambda about: about.shelfmarks,
+    N_("Barcode"): lambda about: about.barcodes,
+    N_("Link"): lambda about: tuple(addresses(about)),
+    N_("Database"): lambda about: about.database,
+    N_("Record number"): lambda about: about.mfn,
+}
+
+_SIGN = "[-=+@－＝＋＠]"
+_FORMULA = re.compile(rf'[\s"]*{_SIGN}')
+# What a spreadsheet would round, strip of its zeros or take for a date: an ISBN, 007, 631.20, 5-29, 12E3.
+_ALTERED = re.compile(r"\d{12,}|0\d+|\d+[.,Ee]\d+|\d{1,4}(?:[-/:]\d{1,2}){1,2}|(?:\d{1,2}[-/]){1,2}\d{4}", re.ASCII)
+# A cell starts here too, for a spreadsheet that expects another separator.
+_INNER_FORMULA = re.compile(rf'(?<=[,;])(?="*{_SIGN})')
+
+
+def usual_separator(locale: str) -> str:
+    """Excel parts columns with a semicolon wherever the comma marks decimals: in es-AR, but not in es-MX."""
+    from babel import Locale, UnknownLocaleError
+    from babel.numbers import get_decimal_symbol
+
+    # A region such as es-419 spans both habits, so there the language decides.
+    found = re.match(r"([a-z]{2,3})\b(?:-([a-z]{2})\b)?", locale.lower())
+    for language, territory in [found.groups(), (found[1], None)] if found else []:
+        try:
+            return ";" if get_decimal_symbol(Locale(language, territory and territory.upper())) == "," else ","
+        except UnknownLocaleError:
+            continue
+    return ","
+
+
+def heading(separator: str, _: Translate) -> str:
+    """Without the byte order mark, Excel would not read the file as UTF-8."""
+    return "\ufeff" + _line(map(_, [N_("Type"), *_COLUMNS, N_("Catalogue")]), separator)
+
+
+def row(about: Description, page: str, separator: str, _: Translate) -> str:
+    """`page` is the address of the record in the catalogue."""
+    values = (column(about) for column in _COLUMNS.values())
+    texts = [" | ".join(value) if isinstance(value, tuple) else str(value or "") for value in values]
+    return _line([about.type and _(TYPES[about.type]), *texts, page], separator)
+
+
+def _line(texts: Iterable[str], separator: str) -> str:
+    return separator.join(map(_cell, texts)) + "\r\n"
+
+
+def _cell(text: str) -> str:
+    text = _INNER_FORMULA.sub(" ", " ".join(text.split()))
+    if _FORMULA.match(text) or _ALTERED.fullmatch(text):
+        text = f"'{text}"
+    return '"' + text.replace('"', '""') + '"' if re.search('[,;"]', text) else text
