@@ -1,45 +1,54 @@
 """COMPLET: every public field of a record, under its label."""
 
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from typing import Any
 
+from opac.formats.codes.isis import LETTERS
+from opac.formats.entries import Entry, Links, label_of, merged
 from opac.formats.isbd import Translate
-from opac.index import keys
-from opac.profiles import marks
+from opac.profiles import babinat, marks
 from opac.profiles.description import TYPES, Description
-from opac.query import HEADINGS
+from opac.profiles.languages import Names
 from opac.records.record import Record
 
-
-class Value(NamedTuple):
-    text: str
-    heading: str = ""  # "author", "subject" or "series", if the text is one
-    filed: str = ""  # what that heading files under
+_KINDS = {"authors": "author", "bodies": "author", "subjects": "subject", "series": "series", "links": "web"}
 
 
-class Entry(NamedTuple):
-    label: str
-    values: list[Value]
-
-
-def labelled(record: Record, about: Description, profile: dict[str, Any], _: Translate, language: str) -> list[Entry]:
-    """The fields in the order of the profile's labels, then the others by tag. `profile` is the manifest's."""
+def labelled(record: Record, about: Description, profile: dict[str, Any], _: Translate, names: Names) -> list[Entry]:
+    """`profile` is the manifest's."""
     labels: dict[int, str] = dict(profile["labels"])
-    links = {
-        shown: Value(shown, name, filed)
-        for name in ("series", "subject", "author")
-        for shown, filed in keys.HEADINGS[HEADINGS[name].ids[0]](about)
-    }
-    linked = {tag for role in ("authors", "bodies", "subjects", "series") for tag in profile["roles"].get(role, ())}
-    entries: list[Entry] = []
+    kinds = {tag: kind for role, kind in _KINDS.items() for tag in profile["roles"][role]}
+    if profile["prepare"] in ("marc21", "unimarc"):
+        from opac.formats.complete_marc import MarcEntries
+
+        return merged(MarcEntries(profile["prepare"], labels, kinds, Links(about), _, names).of(record))
+    links = Links(about)
+    entries = []
+    # In the order of the labels, then the others by tag.
     for tag in [*filter(record.by_tag.__contains__, labels), *sorted(record.by_tag.keys() - labels.keys())]:
-        texts = record.by_tag[tag]
-        if tag in profile["roles"].get("subjects", ()):
-            texts = [heading for text in texts for heading in marks.headings(text)]
-        texts = [_(TYPES[text]) if text in TYPES else text for text in map(marks.shown, texts) if text]
-        values = [links.get(text, Value(text)) if tag in linked else Value(text) for text in texts]
-        label = _(labels[tag]) if tag in labels else _("Field %d") % tag
-        if entries and entries[-1].label == label:
-            entries[-1].values.extend(values)
-        elif values:
-            entries.append(Entry(label, values))
-    return entries
+        texts = _texts(record, tag, profile, is_subject=kinds.get(tag) == "subject")
+        values = [links.value(_in_words(text, tag, profile, _, names), kinds.get(tag, "")) for text in texts]
+        entries.append(Entry(label_of(tag, labels, _), values))
+    return merged(entries)
+
+
+def _texts(record: Record, tag: int, profile: dict[str, Any], *, is_subject: bool) -> Iterator[str]:
+    texts = record.by_tag[tag]
+    if profile["prepare"] == "babinat":
+        texts = [item for text in texts for item in babinat.items(tag, text)]
+    if is_subject:
+        texts = [heading for text in texts for heading in marks.headings(text)]
+    return filter(None, map(marks.shown, texts))
+
+
+def _in_words(text: str, tag: int, profile: dict[str, Any], _: Translate, names: Names) -> str:
+    label = next((label for labelled, label in profile["labels"] if labelled == tag), "")
+    if tag in profile["roles"]["languages"] or label.startswith("Language"):
+        return names.language(text)
+    if label == "Country":
+        return names.country(text) or text
+    if tag in profile["roles"]["type"] and text.upper() in TYPES:
+        return _(TYPES[text.upper()])
+    letters = LETTERS.get(profile["name"], {}).get(tag, {})
+    codes = [code for code in text.lower() if code.isalnum()]
+    return ", ".join(_(letters[code]) for code in codes) if codes and set(codes) <= letters.keys() else text

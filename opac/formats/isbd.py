@@ -4,11 +4,16 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
+from opac.errors import N_
 from opac.profiles.description import Description
+from opac.profiles.punctuation import join, punctuate, unwrapped, without_separator
 
 Translate = Callable[[str], str]
 
 _AREA = ". — "
+_SHORT_NOTE = 60
+_NUMBER = re.compile(r"[0-9IVXLC][-0-9IVXLC/ ]*")
+_AFTER_TITLE_PROPER = re.compile(" [:=;] |$")
 
 
 class Reference(NamedTuple):
@@ -23,85 +28,139 @@ class Reference(NamedTuple):
         return "".join(self)
 
 
-def punctuate(*parts: tuple[str, str]) -> str:
-    """Join (mark, text) pairs. A mark goes before its text, unless that comes first or the mark is there already."""
-    joined = ""
-    for mark, text in parts:
-        if text:
-            joined += _joint(joined, mark) + text if joined else text
-    return joined
-
-
-def _joint(before: str, mark: str) -> str:
-    ended = before[-1] == mark[0] or (mark[0] == "." and before[-1] in "?!…")
-    return mark[1:] if ended else mark
-
-
-def reference(about: Description, _: Translate) -> Reference:
-    title = about.title or _("[No title]")
-    statement = punctuate(("", about.responsibility), (" ; ", about.organiser))
+def reference(about: Description, _: Translate, closing: tuple[str, ...] | None = None) -> Reference:
+    """Areas 1 to 6, then `closing`: by default, every note and number."""
+    title = _title(about, _)
     opening = punctuate(
         ("", title),
-        (". ", _numbered(about.volume, _("Vol. %s"))),
-        (" / ", statement),
-        (_AREA, _numbered(about.edition, _("Ed. %s"))),
+        (". ", _numbered(about.volume, N_("Vol. %s"), _)),
+        (" / ", _statement(about)),
+        (_AREA, _numbered(about.edition, N_("Ed. %s"), _)),
+        *[(_AREA, detail) for detail in about.details],
     )
-    if about.host:
-        opening = punctuate(("", opening), (_AREA, _("In:"))) + " "
-        areas = [(", ", _place_in_host(about, _))]
+    host = without_separator(about.host)
+    if host:
+        opening = join(opening, _AREA, _("In:")) + " "
+        areas = _place_in_host(about, _)
     else:
         areas = [(_AREA, _publication(about, _)), (_AREA, _collation(about, _))]
-    areas += [(_AREA, area) for area in (_series(about), _thesis(about), _meeting(about, _), *about.notes)]
-    areas += [(_AREA, f"ISBN {number}") for number in about.isbn]
-    areas += [(_AREA, f"ISSN {number}") for number in about.issn if not about.series]
-    whole = punctuate(("", opening + about.host), *areas)
-    whole += _joint(whole, ".")
-    return Reference(title, opening[len(title) :], about.host, whole[len(opening + about.host) :])
+    closing = about.notes + numbers(about) if closing is None else closing
+    areas += [(_AREA, area) for area in (_series(about), _thesis(about), _meeting(about, _), *closing)]
+    whole = punctuate(("", opening + host), *areas)
+    # An open date or an address would be misread with a full stop.
+    whole = whole if whole.endswith("-") or "://" in whole.rpartition(" ")[2] else join(whole, ".", "")
+    return Reference(title, opening[len(title) :], host, whole[len(opening + host) :])
 
 
-def _numbered(text: str, wording: str) -> str:
+def numbers(about: Description) -> tuple[str, ...]:
+    """An ISSN that is the series' stands there."""
+    isbn = [_labelled("ISBN", number) for number in about.isbn]
+    return (*isbn, *[_labelled("ISSN", number) for number in about.issn[_has_series_issn(about) :]])
+
+
+def brief_closing(about: Description) -> tuple[str, ...]:
+    """What a list of hits has room for."""
+    return tuple(note for note in about.notes[:1] if len(note) <= _SHORT_NOTE) + numbers(about)[:1]
+
+
+def in_original_script(about: Description) -> str:
+    """The areas that the record also has in their own script."""
+    original = about.original
+    series = [f"({text})" for text in map(original, about.series) if text]
+    areas = [original(about.edition), *map(original, about.details), original(about.imprint), *series]
+    title = punctuate(("", original(about.title)), (" / ", original(about.responsibility)))
+    return punctuate(("", title), *[(_AREA, area) for area in (*areas, original(about.host))])
+
+
+def _title(about: Description, _: Translate) -> str:
+    title = without_separator(about.title) or _("[No title]")
+    return _AFTER_TITLE_PROPER.sub(lambda end: f" [{about.medium}]{end[0]}", title, 1) if about.medium else title
+
+
+def _statement(about: Description) -> str:
+    return punctuate(("", about.responsibility), (" ; ", about.organiser))
+
+
+def _numbered(text: str, wording: str, _: Translate) -> str:
     """A bare number needs a word to say what it counts."""
-    return wording % text if re.fullmatch(r"[0-9IVXLC][-0-9IVXLC/ ]*", text) else text
+    return _(wording) % text if text and _NUMBER.fullmatch(text) else text
+
+
+def _labelled(label: str, number: str) -> str:
+    return number if number.upper().startswith(label) else f"{label} {number}"
+
+
+def _listed(texts: tuple[str, ...]) -> str:
+    return texts[0] if len(texts) == 1 else punctuate(*[(" ; ", text) for text in texts])
+
+
+def _publishers(about: Description) -> str:
+    return punctuate(("", _listed(about.places)), (" : ", _listed(about.publishers) or about.university))
 
 
 def _publication(about: Description, _: Translate) -> str:
-    publishers = " ; ".join(about.publishers) or about.university
-    return punctuate(("", " ; ".join(about.places)), (" : ", publishers), (", ", about.date or _("[n.d.]")))
+    """The date may come from a coded field, and so be missing from the imprint."""
+    if about.imprint:
+        return punctuate(("", about.imprint), (", ", "" if re.search("[0-9]{3}", about.imprint) else _year(about)))
+    return punctuate(("", _publishers(about)), (", ", about.date or ("" if about.type == "PERIO" else _("[n.d.]"))))
+
+
+def _year(about: Description) -> str:
+    return str(about.year or "")
 
 
 def _collation(about: Description, _: Translate) -> str:
     return punctuate(
-        ("", _numbered(about.extent, _("%s p.")) or _numbered(about.pages, _("p. %s"))),
+        ("", _numbered(about.extent, N_("%s p."), _) or _numbered(about.pages, N_("p. %s"), _)),
         (" : ", about.illustrations),
         (" ; ", about.dimensions),
-        (" + ", " ; ".join(about.accompanying)),
+        (" + ", _listed(about.accompanying)),
     )
 
 
-def _place_in_host(about: Description, _: Translate) -> str:
-    issue = _numbered(about.host_issue, _("no. %s"))
-    return punctuate(
-        ("", _numbered(about.host_volume, _("vol. %s"))),
+def _place_in_host(about: Description, _: Translate) -> list[tuple[str, str]]:
+    """A chapter is placed by its book's imprint, an article by its journal's numbering."""
+    statement = (" / ", about.host_responsibility)
+    pages = _numbered(about.pages, N_("p. %s"), _) or _numbered(about.extent, N_("%s p."), _)
+    pages = punctuate(("", pages), (" : ", about.illustrations))
+    imprint = about.imprint or _publishers(about)
+    if imprint and not (about.host_issue or about.host_date):
+        volume = (", ", _numbered(about.host_volume, N_("vol. %s"), _))
+        return [statement, volume, (_AREA, _publication(about, _)), (_AREA, pages)]
+    issue = _numbered(about.host_issue, N_("no. %s"), _)
+    is_dated = _year(about) and _year(about) in about.host_date
+    numbering = punctuate(
+        ("", _numbered(about.host_volume, N_("vol. %s"), _)),
         (", ", f"{issue} ({about.host_date})" if issue and about.host_date else issue or about.host_date),
-        (", ", punctuate(("", " ; ".join(about.places)), (" : ", " ; ".join(about.publishers)))),
-        (", ", about.date),
-        (", ", _numbered(about.pages, _("p. %s"))),
-        (" : ", about.illustrations),
+        (", ", "" if is_dated else about.date),
+        (", ", pages),
     )
+    imprint = imprint.removesuffix(about.date) if about.imprint else imprint
+    return [statement, (_AREA, imprint), (_AREA if imprint else ", ", numbering)]
+
+
+def _has_series_issn(about: Description) -> bool:
+    return bool(about.series and about.issn) and about.type != "PERIO" and "ISSN" not in about.series[0]
 
 
 def _series(about: Description) -> str:
-    issn = [f", ISSN {number}" for number in about.issn[:1]] + [""] * len(about.series)
-    return " ".join(f"({series}{number})" for series, number in zip(about.series, issn, strict=False))
+    series = [unwrapped(without_separator(text)) for text in about.series]
+    if _has_series_issn(about):
+        title, mark, number = series[0].partition(" ; ")
+        series[0] = join(title, ", ", _labelled("ISSN", about.issn[0])) + mark + number
+    return " ".join([f"({text})" for text in series])
 
 
 def _thesis(about: Description) -> str:
-    university = about.university if about.publishers else ""
+    """With no publisher, the university has already stood in for one."""
+    university = about.university if about.publishers and not about.imprint else ""
     return punctuate(("", about.subtype), (" : ", about.discipline), (" : ", university))
 
 
 def _meeting(about: Description, _: Translate) -> str:
-    number = _numbered(about.meeting_number, _("no. %s"))
-    details = punctuate(("", number), (" ; ", about.meeting_date), (" ; ", about.meeting_place))
-    name = "" if about.meeting == about.title and not details else about.meeting
+    if not (about.meeting or about.meeting_number or about.meeting_date or about.meeting_place):
+        return ""
+    number = _numbered(about.meeting_number, N_("no. %s"), _)
+    details = without_separator(punctuate(("", number), (" ; ", about.meeting_date), (" ; ", about.meeting_place)))
+    name = "" if about.meeting == about.title and not details else without_separator(about.meeting)
     return f"{name} ({details})" if name and details else name or details

@@ -39,6 +39,7 @@ _OWN_IDS = {
     "publishers": PUBLISHER,
     "places": 105,
     "host": 201,
+    "host_responsibility": 201,
     "meeting": 301,
     "meeting_place": 302,
     "organiser": 303,

@@ -13,6 +13,8 @@ from opac.records.record import Record
 from opac.settings.model import DatabaseSettings
 
 SAMPLE = 300  # records to look at
+# BIB prefers these roles to their parts, so they give way when the library corrects a part.
+_WHOLES = {"imprint": ("places", "publishers", "date"), "identifiers": ("isbn", "issn")}
 
 
 def choose_profile(
@@ -28,15 +30,27 @@ def choose_profile(
         detected = None if settings.profile else _detect(definitions, sample)
         profile = detected or generic_profile(definitions, sample, settings.path)
     unlabelled = {field.tag: field.label for field in definitions if field.label and field.tag not in profile.labels}
+    outdated = [whole for whole, parts in _WHOLES.items() if not settings.roles.keys().isdisjoint(parts)]
     return replace(
         profile,
-        roles=profile.roles | settings.roles,
+        roles={role: value for role, value in profile.roles.items() if role not in outdated} | settings.roles,
         labels=profile.labels | unlabelled | settings.labels,
         private=(profile.private - settings.public) | settings.private,
+        censors={tag: censor for tag, censor in profile.censors.items() if tag not in settings.public},
     )
 
 
 def explain(profile: Profile, settings: DatabaseSettings) -> list[str]:
+    """What the librarian should know of the profile."""
+    hidden = [
+        f"'{role}' reads field {tag}, which is private; add 'public = {tag}' to [database {settings.name}] to use it"
+        for role in settings.roles
+        for tag in sorted(profile.source_tags(role) & profile.private - settings.private)
+    ]
+    return hidden + _guesses(profile, settings)
+
+
+def _guesses(profile: Profile, settings: DatabaseSettings) -> list[str]:
     """What the generic profile guessed, as lines that can be pasted into `param.ini`."""
     guessed = {role: value.text for role, value in profile.roles.items() if role not in settings.roles}
     if profile.private - settings.private:
@@ -55,7 +69,9 @@ def _detect(definitions: Sequence[FieldDefinition], sample: Sequence[Record]) ->
     titles = guess_roles(definitions).get("title")
     best, most = None, len(sample) / 2
     for profile in map(read_profile, BUILT_IN.values()):
-        if profile.detect and not (titles and compile_value(profile.roles["title"]).tags.isdisjoint(titles)):
+        # The formats that need preparing are known by their structure, whatever their fields are called.
+        is_vetoed = titles and not profile.prepare and profile.source_tags("title").isdisjoint(titles)
+        if profile.detect and not is_vetoed:
             detect = compile_value(profile.detect)
             known = sum(bool(detect.lines(record)) for record in sample)
             if known > most:

@@ -25,17 +25,23 @@ class Description(NamedTuple):
     mfn: int = 0
     year: int | None = None  # the first that `date` names
     language_tags: tuple[str, ...] = ()  # `languages` as "fr" or "en", however they were catalogued
-    filing: tuple[tuple[str, str], ...] = ()  # (text, what it files under), where the two differ
+    # (text, another form of it). All are searched like the text, and it files under the first: use `filed`.
+    filing: tuple[tuple[str, str], ...] = ()
+    originals: tuple[tuple[str, str], ...] = ()  # (romanised text, the same in its own script)
+    related: tuple[tuple[int, str], ...] = ()  # (tag, title) of MARC's links to earlier titles, supplements and so on
 
     type: str = ""  # a key of TYPES
     subtype: str = ""
     title: str = ""
+    medium: str = ""  # "sound recording"
     other_titles: tuple[str, ...] = ()
     authors: tuple[str, ...] = ()
     bodies: tuple[str, ...] = ()  # corporate authors
     responsibility: str = ""
     volume: str = ""
     edition: str = ""
+    details: tuple[str, ...] = ()  # a serial's numbering, a map's scale
+    imprint: str = ""  # places, publishers and date as one text, where the record pairs them
     places: tuple[str, ...] = ()
     publishers: tuple[str, ...] = ()
     date: str = ""
@@ -45,6 +51,7 @@ class Description(NamedTuple):
     accompanying: tuple[str, ...] = ()
     series: tuple[str, ...] = ()  # "Title ; number"
     host: str = ""  # the journal or book that holds an article
+    host_responsibility: str = ""
     host_volume: str = ""
     host_issue: str = ""
     host_date: str = ""
@@ -62,6 +69,7 @@ class Description(NamedTuple):
     languages: tuple[str, ...] = ()
     isbn: tuple[str, ...] = ()
     issn: tuple[str, ...] = ()
+    identifiers: tuple[str, ...] = ()  # ISBN and ISSN as whole statements, with binding and price
     links: tuple[str, ...] = ()  # an http(s) address, then an optional caption after a blank
     location: str = ""
     shelfmarks: tuple[str, ...] = ()
@@ -86,6 +94,13 @@ class Description(NamedTuple):
             if shown == text:
                 return filed
         return text
+
+    def original(self, text: str) -> str:
+        """The same text in its own script, if the record has that."""
+        for romanised, original in self.originals:
+            if romanised == text:
+                return original
+        return ""
 
 
 ROLES = Description._fields[Description._fields.index("type") :]

@@ -1,22 +1,53 @@
-"""Languages, however they were catalogued: FRE, fra, fr, Français, French."""
+"""Languages, however they were catalogued (FRE, fra, fr, Français, French), and countries by their codes."""
 
 import re
+from collections.abc import Mapping
 from functools import cache
+from typing import NamedTuple
 
 from opac.index.words import code_key
 from opac.settings.kinds import LANGUAGES
+
+# Codes and names that libraries use although no standard has them.
+_LIBRARY_CODES = {"ESP": "es", "ING": "en", "ANG": "en", "JAP": "ja", "CASTELLANO": "es"}
+_NO_LANGUAGE = ("UND", "ZXX", "XXX", "XX", "N/A")
+
+
+class Names(NamedTuple):
+    """Names in the reader's language. Babel is slow to load, so the index keeps those of the records' languages."""
+
+    reader: str
+    kept: Mapping[str, str] = {}  # by language, as it was catalogued
+
+    def language(self, catalogued: str) -> str:
+        if catalogued in self.kept:
+            return self.kept[catalogued]
+        tags = language_tags(catalogued)
+        is_unknown = tags == (code_key(catalogued).lower(),) and code_key(catalogued) not in _tags()
+        return catalogued if is_unknown or not tags else ", ".join(language_name(tag, self.reader) for tag in tags)
+
+    def country(self, code: str) -> str:
+        """Nothing, unless this is a code of ISO 3166."""
+        if not re.fullmatch("[A-Za-z]{2}", code) or code.upper() == "ZZ":
+            return ""
+        from babel import Locale
+
+        return str(Locale(self.reader).territories.get(code.upper(), ""))
 
 
 @cache
 def language_tags(catalogued: str) -> tuple[str, ...]:
     """The usual tag of each language named, such as "fr". A language that is not known stands for itself."""
     known, whole = _tags(), code_key(catalogued)
+    if whole in _NO_LANGUAGE:
+        return ()
     if whole in known:
         return (known[whole],)
-    # MARC once ran its three-letter codes together.
-    for parts in (re.findall(r"\w+", whole), re.findall(".{1,3}", whole)):
-        if parts and all(len(part) > 2 and part in known for part in parts):
-            return tuple(known[part] for part in parts)
+    # MARC once ran its three-letter codes together. Two-letter codes count only in a list, as in "fr, en".
+    shortest = 2 if re.search("[,;/]", whole) else 3
+    for parts in (re.findall(r"\w+", whole), re.findall(".{1,3}", whole), re.findall("^(..)[-_]..$", whole)):
+        if parts and all(part in known and (len(part) >= shortest or len(parts) == 1) for part in parts):
+            return tuple(dict.fromkeys(known[part] for part in parts))
     return (whole.lower(),) if any(map(str.isalpha, whole)) else ()
 
 
@@ -34,4 +65,4 @@ def _tags() -> dict[str, str]:
 
     tags = {code_key(name): str(tag) for language in LANGUAGES for tag, name in Locale(language).languages.items()}
     tags |= {alias.upper(): tag.partition("_")[0] for alias, tag in get_global("language_aliases").items()}
-    return tags | {tag.upper(): tag for tag in map(str, Locale("en").languages)}
+    return tags | _LIBRARY_CODES | {tag.upper(): tag for tag in map(str, Locale("en").languages)}

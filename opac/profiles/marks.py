@@ -9,6 +9,10 @@ import unicodedata
 
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _NON_SORTING = re.compile("[\x88\x98]([^\x89\x9c]*)[\x89\x9c]|<<([^<>]*)>>")
+_CARET = "\u2303"  # stands for a ^ in MARC data
+_RICH_TEXT = re.compile(
+    r"\s*<(?:!doctype|html|p|div|h[1-6]|font|span|table|ul)\b[^>]*>.*</\w+>", re.IGNORECASE | re.DOTALL
+)
 _SUBFIELD = re.compile(r" *\^([A-Za-z0-9]) *")
 _MARK = re.compile(r"<(?![\s/=])([^<>=]*)(?:=([^<>=\"]*))?>")
 _LIST = re.compile(r">[ ;,]*<|: *<[^<>=]*>\.?$")
@@ -23,11 +27,9 @@ _LOCAL_ARTICLES = {
 
 def is_plain(text: str) -> bool:
     """True of most text, which can then skip the work below."""
-    return text.isprintable() and "<" not in text and "^" not in text and "  " not in text and _is_composed(text)
-
-
-def _is_composed(text: str) -> bool:
-    return text.isascii() or unicodedata.is_normalized("NFC", text)
+    if "<" in text or "^" in text or "  " in text or not text.isprintable():
+        return False
+    return text.isascii() or (_CARET not in text and unicodedata.is_normalized("NFC", text))
 
 
 def shown(text: str) -> str:
@@ -36,8 +38,8 @@ def shown(text: str) -> str:
 
 def read_marks(text: str) -> tuple[str, str]:
     """The text to show, and the text to file under."""
-    text = _NON_SORTING.sub(lambda found: f"<{found[1] or found[2] or ''}>", text)
-    text = _punctuate_subfields(_CONTROLS.sub(" ", unicodedata.normalize("NFC", text)))
+    text = _NON_SORTING.sub(lambda found: f"<{found[1] or found[2] or ''}>", _without_html(text))
+    text = _punctuate_subfields(_CONTROLS.sub(" ", unicodedata.normalize("NFC", text))).replace(_CARET, "^")
     display = filing = ""
     at = 0
     for mark in _marks(text):
@@ -67,6 +69,16 @@ def without_article(title: str, language: str = "") -> str:
     opening = len(title) - len(title.lstrip("[(\"'«“¿¡ "))
     found = _ARTICLE.match(title, opening) or (local and local.match(title, opening))
     return title[found.end() :] if found else title
+
+
+def _without_html(text: str) -> str:
+    """ABCD's editor saves whole fields as HTML. An element in the midst of a title is left as it was typed."""
+    if not _RICH_TEXT.match(text):
+        return text
+    from html import unescape
+
+    text = re.sub(r"(?is)<(head|style|script)\b.*?</\1>|</?(?:b|i|u|em|strong|span|font|a|su[bp])\b[^<>]*>", "", text)
+    return unescape(re.sub(r"<[A-Za-z/!][^<>]*>", " ", text))
 
 
 def _marks(text: str) -> list[re.Match[str]]:

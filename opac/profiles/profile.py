@@ -1,24 +1,38 @@
 """A profile: one ISIS format for each role of a Description, the fields' labels, and the tags that stay private."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
 from opac.errors import OpacError
 from opac.ini import Value, read_ini, unknown, unquote
 from opac.pft.format import Format
-from opac.profiles import marks
+from opac.profiles import babinat, marc, marks
 from opac.profiles.description import ROLES, Description
 from opac.profiles.languages import language_tags
-from opac.profiles.values import document_type, iso_date, years_in
+from opac.profiles.preparation import HOST, RELATED, REST, TEXT, Wanted, source_tag
+from opac.profiles.privacy import Censor, public_part, read_selection
+from opac.profiles.values import document_type, iso_date, web_links, years_in
 from opac.records.record import Record
 from opac.settings import kinds
 from opac.settings.load import read_labels
 
 BUILT_IN = {path.stem: path for path in sorted(Path(__file__).parent.glob("*.ini"))}
+PREPARATIONS: dict[str, Callable[[Record, Wanted], list[Record]]] = {
+    "marc21": partial(marc.prepare, flavour="marc21"),
+    "unimarc": partial(marc.prepare, flavour="unimarc"),
+    "babinat": babinat.prepare,
+}
+SETTINGS = ("detect", "prepare", "private", "public", "unsearched", "strict_isbd")
+
 _REPEATABLE = {role for role in ROLES if Description._field_defaults[role] == ()}
+
+Pairs = list[tuple[str, str]]
+Reader = tuple[str, frozenset[int] | None, Callable[[Record], list[str]], Callable[[list[str]], Any]]
 
 
 @dataclass(frozen=True)
@@ -27,68 +41,142 @@ class Profile:
     roles: dict[str, Value]
     labels: dict[int, str] = field(default_factory=dict)
     private: frozenset[int] = frozenset()
+    censors: dict[int, Censor] = field(default_factory=dict)  # for the fields that are private in part
     unsearched: frozenset[int] = frozenset()  # coded fields, which would only add noise to a search
     detect: Value | None = None  # a format that prints something for a record of this kind
+    prepare: str = ""  # a key of PREPARATIONS
+    strict_isbd: bool = False
 
     @cached_property
     def formats(self) -> dict[str, Format]:
         return {role: compile_value(value) for role, value in self.roles.items() if value.text.strip()}
 
+    def source_tags(self, role: str) -> set[int]:
+        """The tags of the library's records that a role reads by name."""
+        tags = self.formats[role].tags if role in self.formats else ()
+        return {source_tag(tag) for tag in tags if tag < REST} if self.prepare else set(tags)
+
     def display(self) -> dict[str, Any]:
-        """What the full display needs, for the index to keep: serving reads neither the profile nor the FDT."""
-        used = {role: sorted(format.tags) for role, format in self.formats.items()}
-        return {"name": self.name, "labels": list(self.labels.items()), "roles": used}
+        """What the displays need, for the index to keep: serving reads neither the profile nor the FDT."""
+        roles = ("type", "authors", "bodies", "subjects", "series", "languages", "links")
+        return {
+            "name": self.name,
+            "prepare": self.prepare,
+            "strict_isbd": self.strict_isbd,
+            "labels": list(self.labels.items()),
+            "roles": {role: sorted(self.source_tags(role)) for role in roles},
+        }
 
     def public(self, record: Record) -> Record:
-        return record if self.private.isdisjoint(record.by_tag) else record.without(self.private)
+        return public_part(record, self.private, self.censors)
 
     def describe(self, record: Record, database: str = "") -> Description:
         """`record` is already public."""
+        filing: Pairs = []
+        if self.prepare:
+            values = self._prepared_values(record, filing)
+        else:
+            values = self._values(record, filing, self._read_tags)
+        if "date" in values and (years := years_in(values["date"])):
+            values["year"] = int(years[0])
+        if "languages" in values:
+            values["language_tags"] = _language_tags(values["languages"])
+        return Description(database, record.mfn, filing=tuple(filing), **values)
+
+    def _values(self, record: Record, filing: Pairs, read_tags: frozenset[int]) -> dict[str, Any]:
         values: dict[str, Any] = {}
-        filing: list[tuple[str, str]] = []
         tags = record.by_tag.keys()
-        for role, lines in self._readers:
-            if found := lines(record):
-                if not marks.is_plain("|".join(found)):
-                    found = _clean(found, role, filing)
-                values[role] = tuple(dict.fromkeys(found)) if role in _REPEATABLE else " ; ".join(found)
-        if unread := tags - self._read_tags:
-            texts = _clean([text for tag, text in record.fields if tag in unread], "other", filing)
+        is_plain = marks.is_plain
+        for role, needed, lines, finish in self._readers:
+            if (needed is None or not tags.isdisjoint(needed)) and (found := lines(record)):
+                values[role] = finish(found if is_plain("|".join(found)) else _clean(found, role, filing))
+        if not read_tags.issuperset(tags):
+            texts = [text for tag, text in record.fields if tag not in read_tags]
+            texts = texts if is_plain("|".join(texts)) else _clean(texts, "other", filing)
             values["other"] = (*values.get("other", ()), *texts)
-        if values.get("type"):
-            values["type"] = document_type(values["type"])
-        if "entered" in values:
-            values["entered"] = iso_date(values["entered"])
-        if "links" in values:
-            values["links"] = tuple(
-                link for link in values["links"] if link.lower().startswith(("http://", "https://"))
-            )
-        years = years_in(values.get("date", ""))
-        languages = tuple(dict.fromkeys(tag for text in values.get("languages", ()) for tag in language_tags(text)))
-        return Description(database, record.mfn, int(years[0]) if years else None, languages, tuple(filing), **values)
+        return values
+
+    def _prepared_values(self, record: Record, filing: Pairs) -> dict[str, Any]:
+        prepared, *twins = PREPARATIONS[self.prepare](record, self._wanted)
+        # The rest holds the text of the record's own fields, without their indicators and codes.
+        read_tags = self._all_tags.union(record.by_tag, (RELATED, HOST, TEXT))
+        values = self._values(prepared, filing, read_tags)
+        if RELATED in prepared.by_tag:
+            values["related"] = tuple((int(link[:3]), marks.shown(link[3:])) for link in prepared.by_tag[RELATED])
+        for twin in twins:
+            _add_originals(values, self._values(twin, [], read_tags), filing)
+        return values
 
     @cached_property
-    def _readers(self) -> list[tuple[str, Any]]:
-        return [(role, format.lines) for role, format in self.formats.items()]
+    def _readers(self) -> list[Reader]:
+        """Most records lack the fields of most roles, whose formats then need not run."""
+        readers: list[Reader] = []
+        for role, format in self.formats.items():
+            is_constant = not re.search("mfn|@", self.roles[role].text, re.IGNORECASE)
+            needed = format.tags if is_constant and not format.lines(Record(1, [])) else None
+            finish = _FINISHES.get(role) or (_distinct if role in _REPEATABLE else " ; ".join)
+            readers.append((role, needed, format.lines, finish))
+        return readers
+
+    @cached_property
+    def _all_tags(self) -> frozenset[int]:
+        return frozenset().union(*(format.tags for format in self.formats.values()))
 
     @cached_property
     def _read_tags(self) -> frozenset[int]:
         """The words of every other public field are searched too, as the role `other`."""
-        shown = (format.tags for role, format in self.formats.items() if role != "type")
-        own_type = self.formats["type"].tags if "type" in self.formats else ()
-        return self.unsearched.union(*shown, own_type if len(own_type) == 1 else ())
+        # To work out a type, a format may test fields that it does not show.
+        shown = [role for role in self.formats if role != "type" or len(self.formats[role].tags) == 1]
+        return self.unsearched.union(*map(self.source_tags, shown))
+
+    @cached_property
+    def _wanted(self) -> Wanted:
+        return Wanted(self._all_tags, self._read_tags)
 
     def __getstate__(self) -> dict[str, Any]:
         """Compiled formats are closures, which cannot travel to a worker process."""
         return {name: getattr(self, name) for name in self.__dataclass_fields__}
 
 
-def _clean(lines: Iterable[str], role: str, filing: list[tuple[str, str]]) -> list[str]:
+def _distinct(lines: list[str]) -> tuple[str, ...]:
+    return (lines[0],) if len(lines) == 1 else tuple(dict.fromkeys(lines))
+
+
+_FINISHES: dict[str, Callable[[list[str]], Any]] = {
+    "type": lambda lines: document_type(lines[0]) if lines else "",
+    "entered": lambda lines: next(filter(None, map(iso_date, lines)), ""),
+    "links": web_links,
+}
+
+
+def _language_tags(languages: tuple[str, ...]) -> tuple[str, ...]:
+    if len(languages) == 1:
+        return language_tags(languages[0])
+    return tuple(dict.fromkeys(tag for text in languages for tag in language_tags(text)))
+
+
+def _clean(lines: Iterable[str], role: str, filing: Pairs) -> list[str]:
     if role == "subjects":
         lines = [heading for line in lines for heading in marks.headings(line)]
     texts = [marks.read_marks(line) for line in lines]
     filing.extend((shown, filed) for shown, filed in texts if shown != filed and filed)
     return [shown for shown, _ in texts if shown]
+
+
+def _add_originals(values: dict[str, Any], twins: dict[str, Any], filing: Pairs) -> None:
+    """Pair each text with what the same role yields from the fields in their original script."""
+    originals: Pairs = []
+    for role, twin in twins.items():
+        ours, theirs = ((each,) if isinstance(each, str) else each for each in (values.get(role, ()), twin))
+        replaced, new = [text for text in ours if text not in theirs], [text for text in theirs if text not in ours]
+        for text, original in zip_longest(replaced[: len(new)], new):
+            if text and role != "other":
+                originals.append((text, original))
+            else:
+                values["other"] = (*values.get("other", ()), original)
+    values["originals"] = tuple(dict.fromkeys(originals))
+    for text, original in values["originals"]:
+        filing += [(text, text), (text, original)]
 
 
 def compile_value(value: Value) -> Format:
@@ -98,28 +186,47 @@ def compile_value(value: Value) -> Format:
 
 
 def read_profile(path: Path) -> Profile:
-    sections = {section.kind: section for section in read_ini(path)}
-    known = {"profile": ("detect", "private", "unsearched"), "roles": ROLES, "labels": ()}
+    known = {"profile": SETTINGS, "roles": ROLES, "labels": ()}
     values: dict[str, dict[str, Value]] = {kind: {} for kind in known}
-    for kind, section in sections.items():
-        if kind not in known:
-            raise OpacError(f"{section.place}: {unknown('section', kind, known)}")
+    labels: dict[int, str] = {}
+    for section in read_ini(path):
+        if section.kind not in known:
+            raise OpacError(f"{section.place}: {unknown('section', section.kind, known)}")
+        if section.kind == "labels":
+            labels |= read_labels(section)
+            continue
         for name, value in section.values.items():
-            if known[kind] and name.lower() not in known[kind]:
-                raise OpacError(f"{value.place}: {unknown('setting', name, known[kind])}")
-            values[kind][name.lower()] = value
+            if name.lower() not in known[section.kind]:
+                raise OpacError(f"{value.place}: {unknown('setting', name, known[section.kind])}")
+            values[section.kind][name.lower()] = value
+    if not values["roles"]:
+        raise OpacError(f"{path}: this is not a profile; expected a [roles] section, with lines such as 'title = v24'")
+    settings = values["profile"]
+    private, public = read_selection(settings.get("private")), read_selection(settings.get("public"))
+    censors = {tag: Censor(codes, keeps=False) for tag, codes in private.subfields.items()}
+    censors |= {tag: Censor(codes, keeps=True) for tag, codes in public.subfields.items()}
     return Profile(
         name=path.stem,
         roles=values["roles"],
-        labels=read_labels(sections["labels"]) if "labels" in sections else {},
-        private=_tags(values["profile"].get("private")),
-        unsearched=_tags(values["profile"].get("unsearched")),
-        detect=values["profile"].get("detect"),
+        labels=labels,
+        private=private.tags - public.tags - public.subfields.keys(),
+        censors=censors,
+        unsearched=read_selection(settings.get("unsearched")).tags,
+        detect=settings.get("detect"),
+        prepare=_preparation(settings.get("prepare")),
+        strict_isbd=_is_yes(settings.get("strict_isbd")),
     )
 
 
-def _tags(value: Value | None) -> frozenset[int]:
+def _preparation(value: Value | None) -> str:
+    name = kinds.word(value).lower() if value else ""
+    if value and name and name not in PREPARATIONS:
+        raise OpacError(f"{value.place}: {unknown('preparation', name, PREPARATIONS)}")
+    return name
+
+
+def _is_yes(value: Value | None) -> bool:
     try:
-        return kinds.tags(value) if value and value.text else frozenset()
+        return value is not None and kinds.yes_or_no(value)
     except ValueError as expected:
         raise OpacError(f"{value and value.place}: expected {expected}") from None

@@ -1,0 +1,63 @@
+"""Join the parts of a reference with one mark at each joint, whatever the cataloguer typed at their ends."""
+
+import re
+
+SEPARATORS = ",;:/="
+SPACED = {",": ", ", ";": " ; ", ":": " : ", "/": " / ", "=": " = "}
+
+_LOOSE_ENDS = SEPARATORS + " +،؛\u200e\u200f"
+_ABBREVIATION = re.compile(
+    r"(?:^|[\W_])(?:[^\W\d_]|al|aum|augm|bros|ca|cia|cie|co|col|coord|corp|corr|dept|dr|[eé]ds?|etc|govt|ill?|illus|inc"
+    r"|jr|ltda?|mr|mrs|no|org|pp|print|pub|rev|sr|st|trad|univ|vols?)\.$|\.\.$",
+    re.IGNORECASE,
+)
+
+
+def punctuate(*parts: tuple[str, str]) -> str:
+    """Join (mark, text) pairs. A mark goes before its text, unless that comes first or the mark is there already."""
+    joined = ""
+    for mark, text in parts:
+        if text:
+            joined = join(joined, mark, text) if joined else text
+    return joined
+
+
+def join(before: str, mark: str, text: str) -> str:
+    if not before[-1:].isalnum():
+        before = without_separator(before)
+        if mark[0] == "." and before.rstrip("\"”»'").endswith((".", "?", "!", "…")):
+            mark = mark[1:]
+    return before + mark + text.lstrip(_LOOSE_ENDS)
+
+
+def without_separator(text: str) -> str:
+    """A dash after a blank is a separator too; that of "1964-" is not."""
+    text = text.rstrip(_LOOSE_ENDS)
+    if text.endswith((" -", " --", ".-", ".--", " —", " –")):
+        return text.rstrip("-—–").rstrip(_LOOSE_ENDS)
+    return text
+
+
+def trimmed(text: str) -> str:
+    """Without the mark that closes it. The full stop of an initial or of "Inc." is not one."""
+    if text[-1:].isalnum():
+        return text
+    bare = without_separator(text)
+    # A full stop before a comma or colon can only end an abbreviation.
+    if bare.endswith(".") and text.rstrip()[-1] not in SEPARATORS and not _ABBREVIATION.search(bare[-9:]):
+        return without_separator(bare[:-1])
+    return bare
+
+
+def unwrapped(text: str, brackets: str = "()") -> str:
+    """Without the brackets round it, nor one whose partner was in another subfield."""
+    opening, closing = brackets[0], brackets[1]
+    text = trimmed(text) if text.rstrip(_LOOSE_ENDS + ".").endswith(closing) else text
+    surplus = text.count(opening) - text.count(closing)
+    if surplus > 0:
+        return text.removeprefix(opening).strip()
+    if surplus < 0:
+        return text.removesuffix(closing).strip()
+    inside = text[1:-1]
+    is_wrapped = text[:1] == opening and text[-1:] == closing and inside.find(opening) <= inside.find(closing)
+    return inside.strip() if is_wrapped else text
