@@ -28,14 +28,22 @@ def check_format(
     is_database: Callable[[str], bool] = lambda name: True,
 ) -> list[FormatError]:
     """The first syntax error, or else all that is refused or doubtful. The arguments are those of `Format`."""
+    resolver = resolver or folder_resolver(include_dir, encoding)
+    return examine(source, Place(name, line, column), resolver, is_database)[1]
+
+
+def examine(
+    source: str, start: Place, resolver: Resolver, is_database: Callable[[str], bool], allow_cat: bool = False
+) -> tuple[nodes.Sequence | None, list[FormatError]]:
+    """The tree, unless there is a syntax error, and what `check_format` lists."""
     try:
-        tokens = tokenize(source, Place(name, line, column), resolver or folder_resolver(include_dir, encoding))
+        tokens = tokenize(source, start, resolver)
         tree = parse(tokens)
     except FormatError as error:
-        return [error]
-    problems = [*refused_calls(tree), *_foreseen(tree, is_database)]
+        return None, [error]
+    problems = [*refused_calls(tree, allow_cat), *_foreseen(tree, is_database)]
     problems += [FormatError(token.place, _LEFT_OPEN) for token in tokens if token.left_open]
-    return sorted(problems, key=lambda problem: problem.place)
+    return tree, sorted(problems, key=lambda problem: problem.place)
 
 
 def _foreseen(tree: nodes.Sequence, is_database: Callable[[str], bool]) -> Iterator[FormatError]:
@@ -43,7 +51,8 @@ def _foreseen(tree: nodes.Sequence, is_database: Callable[[str], bool]) -> Itera
     for node in nodes.walk(tree):
         match node:
             case nodes.Call("proc", [commands], place) if REACHES_FILES.match(text := _opening(commands)):
-                yield FormatError(place, f"the proc command {text[:20]!r} is refused, because it reads or writes files")
+                reason = f"the proc command {text[:20]!r} is refused, because it reads or writes files"
+                yield FormatError(place, reason, "proc()")
             case nodes.Call(database=nodes.Sequence([nodes.Literal(text)])) if not is_database(text):
                 yield FormatError(node.place, f"{text!r} is not one of the catalogue's databases")
             case nodes.Graphic("link", place, [_, action]):

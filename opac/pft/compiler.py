@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection
 from typing import Any
 
 from opac.pft import fields, nodes, origins, proc
-from opac.pft.errors import Fault, FormatError, Place
+from opac.pft.errors import Fault, Place
 from opac.pft.functions import FUNCTIONS, OPERATORS, whole
 from opac.pft.modes import MODES, UpperCase
 from opac.pft.nodes import Node
@@ -197,8 +197,8 @@ class Compiler:
                 return self.substring(node)
             case nodes.Operation():
                 return self.operation(node)
-            case nodes.Call(name="getenv"):
-                return _charged(self.call(node))
+            case nodes.Call(name="getenv" | "cat"):
+                return _placed(node.place, _charged(self.call(node)))
             case nodes.Call() if node.name != "ref":
                 return _placed(node.place, self.call(node))
         step, join = self.step(node), self.join
@@ -270,7 +270,7 @@ def _placed(place: Place, action: Value) -> Value:
         try:
             return action(run)
         except Fault as fault:
-            raise FormatError(place, f"{fault} (MFN {run.original.mfn})") from None
+            raise fault.at(place, run.original.mfn) from None
 
     return placed
 
@@ -340,6 +340,11 @@ def _put_variable(run: Run, setting: str) -> None:
         environment[setting[:end]] = setting[end + 1 :]
 
 
+def _file_text(run: Run, name: str) -> str:
+    run.spend(_LOOKUP_STEPS)
+    return run.context.files(name)
+
+
 def _replace(run: Run, text: str, old: str, new: str) -> str:
     if not old or old not in text:
         return text
@@ -360,6 +365,7 @@ _WITH_RUN: dict[str, Callable[..., Any]] = {
     "mfn": lambda run: run.record.mfn,
     "maxmfn": lambda run: (run.database.max_mfn if run.database else run.record.mfn) + 1,  # CISIS gives the next MFN
     "getenv": lambda run, name: run.context.environment.get(name, ""),
+    "cat": _file_text,
     **dict.fromkeys(("iocc", "occ"), lambda run: run.occurrence),
     **dict.fromkeys(("mstname", "db"), lambda run: run.database.name if run.database else ""),
 }

@@ -15,10 +15,11 @@ class Place(NamedTuple):
 
 
 class FormatError(OpacError):
-    def __init__(self, place: Place, reason: str) -> None:
-        super().__init__(place, reason)
-        self.place = place
-        self.reason = reason
+    """`refused` names the function, if the format is sound but asks for what a server must not do."""
+
+    def __init__(self, place: Place, reason: str, refused: str = "") -> None:
+        super().__init__(place, reason, refused)
+        self.place, self.reason, self.refused = place, reason, refused
 
     def __str__(self) -> str:
         return f"{self.place}: {self.reason}"
@@ -26,3 +27,10 @@ class FormatError(OpacError):
 
 class Fault(OpacError):
     """Raised by code that does not know its place; the nearest caller that does makes it a FormatError."""
+
+    def __init__(self, reason: str, refused: str = "") -> None:
+        super().__init__(reason)
+        self.refused = refused
+
+    def at(self, place: Place, mfn: int) -> FormatError:
+        return FormatError(place, f"{self} (MFN {mfn})", self.refused)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from opac.pft import graphics, nodes, origins, proc, shortcuts
 from opac.pft.compiler import Compiler, with_html
-from opac.pft.errors import Fault, FormatError, Place
+from opac.pft.errors import Fault, Place
 from opac.pft.includes import Resolver, folder_resolver
 from opac.pft.lexer import tokenize
 from opac.pft.modes import CAPITALS, UpperCase
@@ -25,6 +25,7 @@ class Format:
 
     `name`, `line` and `column` say where the source stands, for error messages. `@` includes are read from
     `include_dir` in `encoding`, unless a `resolver` is given. `capitals` is the table of the upper-case modes.
+    `cat()` is refused unless allowed, and then reads through the context's `files`.
     """
 
     def __init__(
@@ -38,11 +39,12 @@ class Format:
         encoding: str | None = None,
         resolver: Resolver | None = None,
         capitals: UpperCase = CAPITALS,
+        allow_cat: bool = False,
     ) -> None:
-        self._start = Place(name, line, column)
+        self.source, self._start = source, Place(name, line, column)
         self._capitals = capitals
         self._tree = parse(tokenize(source, self._start, resolver or folder_resolver(include_dir, encoding)))
-        if refusal := next(refused_calls(self._tree), None):
+        if refusal := next(refused_calls(self._tree, allow_cat), None):
             raise refusal
         self.tags = frozenset(selector.tag for selector in nodes.selectors(self._tree))
         self._needs_a_field = shortcuts.needs_a_field(self._tree)
@@ -119,7 +121,7 @@ class Format:
         except Break:
             pass
         except Fault as fault:
-            raise FormatError(self._start, f"{fault} (MFN {run.original.mfn})") from None
+            raise fault.at(self._start, run.original.mfn) from None
 
 
 def _traced_run(record: Record, context: Context) -> Run:

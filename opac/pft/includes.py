@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from opac.errors import OpacError
+from opac.pft.kept import Watch
 from opac.records.paths import locate
 from opac.records.textfile import read_text
 
@@ -18,7 +19,9 @@ Resolver = Callable[[str], Included]
 """Takes the name written after `@`; raises OpacError for a file that is missing or not allowed."""
 
 
-def folder_resolver(folder: str | Path | None, encoding: str | None = None) -> Resolver:
+def folder_resolver(
+    folder: str | Path | None, encoding: str | None = None, watch: Watch = lambda path: path
+) -> Resolver:
     """Reads files in `folder` and below, in any letter case, and nothing else."""
 
     def resolve(name: str) -> Included:
@@ -31,6 +34,6 @@ def folder_resolver(folder: str | Path | None, encoding: str | None = None) -> R
             found = False
         if not found:
             raise OpacError("no such file in the format's folder")
-        return Included(name, read_text(path, encoding))
+        return Included(name, read_text(watch(path), encoding))
 
     return resolve

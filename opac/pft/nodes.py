@@ -8,6 +8,7 @@ from typing import NamedTuple, TypeAlias
 from opac.pft.errors import Place
 
 LAST = -1  # in a range, the last occurrence
+NOWHERE = Place("", 0, 0)
 
 
 class Selector(NamedTuple):
@@ -18,10 +19,12 @@ class Selector(NamedTuple):
     range: tuple[int, int] | None = None
     offset: int = 0
     length: int | None = None
+    place: Place = NOWHERE
 
 
 class Literal(NamedTuple):
     text: str
+    place: Place = NOWHERE
 
 
 class Command(NamedTuple):

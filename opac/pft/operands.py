@@ -115,11 +115,11 @@ class OperandParser(ABC):
         return body
 
     def selector(self) -> nodes.Selector:
-        self.expect("v")
+        place = self.expect("v").place
         tag = self.integer()
         occurrences = self.range()
         subfield = self.subfield()
-        return nodes.Selector(tag, subfield, occurrences or self.range(), *self.extent())
+        return nodes.Selector(tag, subfield, occurrences or self.range(), *self.extent(), place)
 
     def subfield(self) -> str:
         return token.text if (token := self.accept(SUBFIELD)) else ""
@@ -198,7 +198,8 @@ class OperandParser(ABC):
                 signed = self.operand(Kind.NUMBER, rank=_PRODUCT + 1)[0]
                 return nodes.Operation(nodes.Number(0), ((token.kind, signed),), token.place), Kind.NUMBER
             case kind if kind == LITERAL:
-                return nodes.Literal(self.advance().text), Kind.TEXT
+                literal = self.advance()
+                return nodes.Literal(literal.text, literal.place), Kind.TEXT
             case kind if kind == DIGITS or (kind == "." and self.glued(1, DIGITS)):
                 return self.constant(), Kind.NUMBER
             case kind if kind in FUNCTIONS:
@@ -250,7 +251,7 @@ class OperandParser(ABC):
         named = function.kind in _OTHER_DATABASE and self.accept(DATABASE)
         self.expect("(")
         if named:
-            return nodes.Sequence((nodes.Literal(named.text),))
+            return nodes.Sequence((nodes.Literal(named.text, named.place),))
         if function.kind in _OTHER_DATABASE and (opened := self.accept("[")):
             name = self.sequence()
             self.expect("]", opened)

@@ -73,6 +73,11 @@ def from_visitor(text: str) -> bool:
     return isinstance(text, Traced) and "v" in text.origins
 
 
+def is_markup(text: str) -> bool:
+    """Whether the library wrote every character."""
+    return not _origins(text).strip("m")
+
+
 def stretches(text: str) -> Iterator[tuple[str, Origin]]:
     """The text cut wherever its origin changes, as plain strings."""
     for found in _STRETCH.finditer(_origins(text)):

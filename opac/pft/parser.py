@@ -43,7 +43,7 @@ class _Parser(OperandParser):
         prefix: list[Node] = []
         while True:
             if literal := self.accept(CONDITIONAL):
-                prefix.append(nodes.Literal(literal.text))
+                prefix.append(nodes.Literal(literal.text, literal.place))
             elif command := self.command():
                 prefix.append(command)
             elif not self.accept(","):

@@ -58,7 +58,7 @@ def edit(record: Record, commands: str, spend: Callable[[int], None]) -> Record:
                 spend(len(fields) // 4)
     rest = commands[position:].strip()[:20]
     if REACHES_FILES.match(readable, position):
-        raise Fault(f"the proc command {rest!r} is refused, because it reads or writes files")
+        raise Fault(f"the proc command {rest!r} is refused, because it reads or writes files", "proc()")
     raise Fault(f"expected a proc command such as d10 or a10#text#, found {rest!r}")
 
 

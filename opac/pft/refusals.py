@@ -14,7 +14,7 @@ _REFUSED = {
 }
 
 
-def refused_calls(tree: nodes.Sequence) -> Iterator[FormatError]:
+def refused_calls(tree: nodes.Sequence, allow_cat: bool = False) -> Iterator[FormatError]:
     for node in nodes.walk(tree):
-        if isinstance(node, nodes.Call) and node.name in _REFUSED:
-            yield FormatError(node.place, _REFUSED[node.name])
+        if isinstance(node, nodes.Call) and node.name in _REFUSED and not (allow_cat and node.name == "cat"):
+            yield FormatError(node.place, _REFUSED[node.name], f"{node.name}()")

@@ -35,6 +35,7 @@ class Context(NamedTuple):
     databases: Callable[[str], Database | None] = lambda name: None  # the others that it may name
     environment: Mapping[str, str] = {}  # what `getenv` sees; `putenv` writes to it only if it is an Environment
     html_tags: Collection[int] = ()  # fields of the record's own database that hold HTML
+    files: Callable[[str], str] = lambda name: ""  # what `cat` gives
 
 
 ALONE = Context()

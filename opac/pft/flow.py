@@ -1,0 +1,59 @@
+"""Follow every way through a format without running it, to learn what it can write."""
+
+from collections.abc import Callable, Hashable, Iterable
+from itertools import islice
+from typing import Generic, TypeVar
+
+from opac.pft import nodes
+from opac.pft.nodes import Literal, Node
+
+State = TypeVar("State", bound=Hashable)
+
+_MOST_STATES = 200
+_SILENT = ("lw", "newline", "proc", "putenv", "system", "procx")
+
+
+class Flow(Generic[State]):
+    """`advance` gives the state after a piece: a `Literal`, or the selector, variable or call of unknown text."""
+
+    def __init__(self, advance: Callable[[State, Node], State]) -> None:
+        self._advance = advance
+
+    def after(self, node: Node, states: list[State]) -> list[State]:
+        match node:
+            case nodes.Sequence(elements):
+                return self._in_turn(elements, states)
+            case nodes.If(_, then, otherwise):
+                return _either(self.after(then, states), self.after(otherwise, states))
+            case nodes.Select(_, cases, otherwise):
+                return _either(*(self.after(body, states) for _, body in cases), self.after(otherwise, states))
+            case nodes.Group(body) | nodes.While(_, body) | nodes.Substring(body, 0, None):
+                return self.after(body, states)
+            case nodes.Field(selector, prefix, before, after, suffix):
+                texts = before and before.text, after and after.text, suffix
+                first, *last = (Literal(text or "", selector.place) for text in texts)
+                return _either(self._in_turn((*prefix, first, selector, *last), states), states)
+            case nodes.Dummy(_, prefix):
+                return _either(self._in_turn(prefix, states), states)
+            case nodes.Call("ref", [_, body]):
+                return self.after(body, states)
+            case nodes.Command("/" | "#"):
+                node = Literal("\n")
+            case nodes.Command("x" | "c"):
+                node = Literal(" ")
+            case nodes.Command(name) if name != "mfn":
+                return states
+            case nodes.Call(name) if name in _SILENT:
+                return states
+            case nodes.Assignment() | nodes.Graphic():
+                return states
+        return _either([self._advance(state, node) for state in states])
+
+    def _in_turn(self, elements: Iterable[Node], states: list[State]) -> list[State]:
+        for element in elements:
+            states = self.after(element, states)
+        return states
+
+
+def _either(*choices: list[State]) -> list[State]:
+    return list(islice(dict.fromkeys(state for states in choices for state in states), _MOST_STATES))

@@ -1,0 +1,120 @@
+"""The addresses of a WWWISIS application: its program under any name, and its static pages."""
+
+import logging
+import re
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+from urllib.parse import quote, urlencode
+
+from flask import Flask, Response, abort, request, send_file
+
+from opac.errors import N_, RequestError
+from opac.settings.model import Settings
+from opac.web.parameters import MAX_ADDRESS, MAX_BODY, MAX_PARAMETERS
+
+if TYPE_CHECKING:
+    from opac.wwwisis.application import Application
+    from opac.wwwisis.pages import Pages
+
+# These pages have scripts, frames and pictures from anywhere, and must go on working.
+POLICY = "object-src 'self';base-uri 'self'"
+_MAX_PARAMETER_FILES = 8
+_PROGRAM = re.compile(r"(?:[\w.~ -]+/)*[\w.~ -]*")
+
+log = logging.getLogger("opac")
+
+
+def register(app: Flask, settings: Settings) -> None:
+    view = _View(settings).answer
+    app.add_url_rule("/<path:address>", "wwwisis", view, methods=["GET", "POST"])
+    if not settings.databases:
+        app.add_url_rule("/", "wwwisis", view)
+
+
+class _View:
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+
+    @cached_property
+    def _application(self) -> "Application":
+        from opac.wwwisis.application import Application
+
+        return Application(self._settings)
+
+    @cached_property
+    def _pages(self) -> "Pages":
+        from opac.wwwisis.files import Folders
+        from opac.wwwisis.pages import Pages
+
+        return Pages(Folders(self._settings))
+
+    @property
+    def _root(self) -> str:
+        return quote(request.script_root)
+
+    def answer(self, address: str = "") -> Response:
+        from opac.wwwisis.pages import CALL
+
+        if names := CALL.findall(address):
+            response = self._run(address, names)
+        elif page := self._pages.find(address):
+            response = self._send(page)
+        elif first := self._pages.first_page(address and address.rstrip("/") + "/"):
+            response = Response(status=302, headers={"Location": f"{self._root}/{quote(first)}"})
+        else:
+            abort(404)
+        response.headers["Content-Security-Policy"] = POLICY
+        return response
+
+    def _run(self, address: str, names: list[str]) -> Response:
+        from opac.wwwisis.errors import Refusal
+        from opac.wwwisis.form import cgi_variables, decode_form
+        from opac.wwwisis.reply import answer
+
+        application, program = self._application, address.partition("[")[0]
+        entries = list(filter(None, map(application.folders.entry, names[:_MAX_PARAMETER_FILES])))
+        # Formats link to SCRIPT_NAME, so it must not be made to name another host.
+        if len(entries) < len(names) or not _PROGRAM.fullmatch(program):
+            abort(404)
+        script = {
+            "SCRIPT_NAME": self._root + quote(f"/{program}").rstrip("/"),
+            "PATH_INFO": f"/{address[len(program) :]}",
+        }
+        pairs = decode_form(_form_data(), application.settings.encoding)
+        try:
+            reply = answer(application, entries, pairs, cgi_variables(request.environ | script))
+        except Refusal as refusal:
+            log.log(logging.ERROR if refusal.status >= 500 else logging.WARNING, "%s", refusal.detail)
+            raise
+        if reply.fault:
+            log.error("%s", reply.fault)
+        body = self._pages.under(self._root, reply.body) if "html" in reply.content_type else reply.body
+        return Response(body, reply.status, reply.headers, content_type=reply.content_type)
+
+    def _send(self, page: Path) -> Response:
+        from opac.wwwisis.pages import TEXTS, TYPES
+
+        media_type = TYPES[page.suffix.lower()]
+        if page.suffix.lower() not in TEXTS:
+            return send_file(page, media_type, max_age=3600)
+        data = page.read_bytes()
+        body = self._pages.under(self._root, data) if media_type == "text/html" else data
+        return Response(body, content_type=f"{media_type}; charset={self._pages.charset(data)}")
+
+
+def _form_data() -> bytes:
+    """A POST's query string is not read. Unlike our own forms, these keep their line ends until they are split."""
+    if len(request.query_string) > MAX_ADDRESS:
+        raise RequestError(N_("The address is longer than %(limit)d characters."), status=414, limit=MAX_ADDRESS)
+    if (request.content_length or 0) > MAX_BODY:
+        raise RequestError(N_("The request is larger than %(limit)d bytes."), status=413, limit=MAX_BODY)
+    if request.method != "POST":
+        data = request.query_string
+    elif request.mimetype == "multipart/form-data":
+        data = urlencode(list(request.form.items(multi=True))).encode()
+    else:
+        data = request.get_data()
+    if data.count(b"&") >= MAX_PARAMETERS:
+        raise RequestError(N_("The request has more than %(limit)d parameters."), limit=MAX_PARAMETERS)
+    return data

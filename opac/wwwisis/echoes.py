@@ -1,0 +1,72 @@
+"""Find where a format writes a visitor's text in a place that escaping does not protect."""
+
+import re
+from collections.abc import Callable
+
+from opac.pft import nodes
+from opac.pft.errors import Place
+from opac.pft.flow import Flow
+
+_SCRIPT, _UNQUOTED, _ADDRESS = "inside a script", "in a tag, outside quotes", "at the start of an address"
+
+# A state is the shortest text that leaves a browser where the page so far leaves it: "" between tags.
+_CLOSED = re.compile(
+    r"""(?isx) [^<]+ | <(?=[^a-z/!]) | <!--.*?--> | <(script|style)\b.*?</\1\s*>
+    | <(?!script\b|style\b|!--)[a-z/!] (?: =\s*"[^"]*" | =\s*'[^']*' | =(?!\s*["']) | [^>=] )* >"""
+)
+_OPEN_ATTRIBUTE = re.compile(r"""(?s)([\w-]{0,30})\s*=\s*(?:"([^"]*)("?)|'([^']*)('?))""")
+_ADDRESSES = ("href", "src", "action")
+
+
+def unsafe_echoes(tree: nodes.Sequence, is_visitors: Callable[[int], bool]) -> list[tuple[Place, str]]:
+    """Each such place, and what kind of place it is."""
+    found: dict[tuple[Place, str], None] = {}
+
+    def advance(state: str, piece: nodes.Node) -> str:
+        if isinstance(piece, nodes.Literal):
+            return _reduced(state + piece.text)
+        if (danger := _danger(state)) and (place := _echo(piece, is_visitors)):
+            found[place, danger] = None
+        return _reduced(state + "x")
+
+    Flow(advance).after(tree, [""])
+    return list(found)
+
+
+def _echo(piece: nodes.Node, is_visitors: Callable[[int], bool]) -> Place | None:
+    if isinstance(piece, nodes.Call) and piece.name in ("f", "date", "datex"):
+        return None
+    for part in nodes.walk(piece):
+        if isinstance(part, nodes.Selector) and is_visitors(part.tag):
+            return part.place
+        if isinstance(part, nodes.Call) and part.name == "getenv":
+            return part.place
+    return None
+
+
+def _reduced(html: str) -> str:
+    at = 0
+    while closed := _CLOSED.match(html, at):
+        at = closed.end()
+    rest = html[at:].lower()
+    if opening := re.match(r"<!--|<script\b|<style\b", rest):
+        return opening[0] + " "
+    for attribute in _OPEN_ATTRIBUTE.finditer(rest):
+        if not attribute[3] and not attribute[5]:
+            quote, value = ('"', attribute[2]) if attribute[4] is None else ("'", attribute[4])
+            kept = "javascript:" if value.lstrip().startswith("javascript:") else "x" * bool(value.strip())
+            return f"<a {attribute[1]}={quote}{kept}"
+    unfinished = re.search(r"[\w-]{1,30}\s*=\s*\Z", rest)
+    return rest if len(rest) < 2 else f"<a {unfinished[0] if unfinished else ''}"
+
+
+def _danger(state: str) -> str | None:
+    if state.startswith(("<script", "<style")):
+        return _SCRIPT
+    if not state.startswith("<a "):
+        return None
+    if not (attribute := _OPEN_ATTRIBUTE.search(state)):
+        return _UNQUOTED
+    if attribute[1].startswith("on") or state.endswith("javascript:"):
+        return _SCRIPT
+    return _ADDRESS if attribute[1] in _ADDRESSES and not state.endswith("x") else None

@@ -1,0 +1,128 @@
+"""What `pft` runs on: the hits of a search, a range of records, the keys of the dictionary, or counted lines."""
+
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice, takewhile
+from typing import NamedTuple
+
+from opac.index.catalog import Catalog
+from opac.index.evaluation import Documents, Evaluation, Work
+from opac.index.expression import Node, Term, parse
+from opac.index.lookups import Lookups
+from opac.index.spaces import FstSpace
+from opac.pft import origins
+from opac.records.record import Field, Record
+from opac.wwwisis.errors import too_much
+from opac.wwwisis.files import plain
+from opac.wwwisis.parameters import Parameters, tags_in
+
+MAX_EXPRESSION = 8000
+_MAX_KEYS_READ = 200_000
+
+
+class Row(NamedTuple):
+    """One pass of `pft`."""
+
+    record: Record
+    position: int
+    remaining: int  # the position counted from the end
+    total: int
+
+
+class Selection(NamedTuple):
+    """Records that are read only when they are asked for."""
+
+    catalog: Catalog
+    documents: Sequence[int]
+    positions: Sequence[int] | None  # None where the MFN stands for the position
+    total: int
+
+    def rows(self) -> Iterator[Row]:
+        for number, record in enumerate(map(self.catalog.record, self.documents)):
+            position = self.positions[number] if self.positions else record.mfn
+            yield Row(record, position, len(self.documents) - number, self.total)
+
+
+def search(keys: FstSpace, expression: str) -> tuple[Documents, list[str]]:
+    """The hits, and the terms in capitals. Once stripped, an operator at either end is part of a term, as it was."""
+    if len(expression) > MAX_EXPRESSION:
+        raise too_much(f"the expression is longer than {MAX_EXPRESSION} characters")
+    tree = parse(plain(expression).strip())
+    terms = [keys.keying.key(term.text) + "$" * term.truncated for term in _terms(tree)]
+    return Evaluation(keys, Work()).run(tree), terms
+
+
+def _terms(node: Node) -> list[Term]:
+    if isinstance(node, Term):
+        return [node]
+    return [term for operand in (node.first, *(operand for _, operand in node.rest)) for term in _terms(operand)]
+
+
+def hits(catalog: Catalog, found: Documents, parameters: Parameters, most: int) -> Selection:
+    window = range(parameters.number("h1", 1), min(parameters.number("h2"), len(found)) + 1)
+    positions = _thinned(window, parameters, most)
+    documents = []
+    if positions:
+        low, high = sorted((positions[0], positions[-1]))
+        between = list(islice(catalog.orderings["mfn"].walk(found, low - 1), high - low + 1))
+        documents = [between[position - low] for position in positions]
+    return Selection(catalog, documents, positions, len(found))
+
+
+def mfn_range(database: Lookups, parameters: Parameters, most: int) -> Selection:
+    catalog, documents = database.catalog, database.documents
+    start, stop = (
+        bisect_left(documents, mfn, key=lambda document: catalog.record(document).mfn)
+        for mfn in (parameters.number("from", 1), parameters.number("to") + 1)
+    )
+    chosen = [documents[place] for place in _thinned(range(start, stop), parameters, most)]
+    return Selection(catalog, chosen, None, database.max_mfn)
+
+
+def _thinned(window: range, parameters: Parameters, most: int) -> range:
+    direction = -1 if "reverse" in parameters else 1
+    return window[:: direction * parameters.number("step", 1)][: min(parameters.number("count"), most)]
+
+
+def dictionary(catalog: Catalog, keys: FstSpace, parameters: Parameters, most: int) -> list[list[Field]]:
+    """The fields of each pass: one for a key, or with `posting` one for each of its postings."""
+    first, last = (keys.keying.key(plain(parameters.text(name))).rstrip(" ") for name in ("k1", "k2"))
+    ids = sorted(tags_in(plain(parameters.text("posttag"))))[:50]
+    entries = takewhile(
+        lambda entry: not last or entry.key <= last, islice(keys.entries(first), _MAX_KEYS_READ // (1 + len(ids)))
+    )
+    wanted = (entry for entry in entries if not ids or any(keys.keyed(entry.key, number + 1) for number in ids))
+
+    def passes() -> Iterator[list[Field]]:
+        for entry in islice(wanted, parameters.number("count")):
+            fields = [(parameters.tag("tck"), entry.key), (parameters.tag("tpt"), str(entry.postings))]
+            if "posting" not in parameters:
+                yield fields
+                continue
+            for posting in islice(_postings(catalog, keys, entry.key, ids), parameters.number("posting")):
+                yield [*fields, (parameters.tag("tps"), posting)]
+
+    return list(islice(passes(), most))
+
+
+def _postings(catalog: Catalog, keys: FstSpace, key: str, ids: list[int]) -> Iterator[str]:
+    postings = (
+        f"^m{catalog.record(document).mfn}^t{number}^o{occurrence}^c{count}"
+        for document in catalog.orderings["mfn"].walk(keys.keyed(key))
+        for _, number, occurrence, count in sorted(each for each in keys.postings(document) if each[0] == key)
+        if not ids or number in ids
+    )
+    return (f"^i{index}{posting}" for index, posting in enumerate(postings, 1))
+
+
+def frequencies(outputs: Iterable[str], parameters: Parameters) -> list[list[Field]]:
+    """Each distinct line, how often it was written, and the sum of what it counted for, which is one each time."""
+    counts = Counter(line for output in outputs for line in origins.split(output, "\n") if line)
+    line_tag, *count_tags = map(parameters.tag, ("tfe", "tfq", "tfs"))
+    return [[(line_tag, line), *((tag, str(counts[line])) for tag in count_tags)] for line in sorted(counts)]
+
+
+def numbered(passes: list[list[Field]]) -> Iterator[Row]:
+    for number, fields in enumerate(passes):
+        yield Row(Record(0, fields), number + 1, len(passes) - number, len(passes))

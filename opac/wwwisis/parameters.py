@@ -1,0 +1,120 @@
+"""The list of parameters: what parameter files and the `cgi=` format say, and which of them count."""
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from opac.pft import origins
+from opac.pft.errors import Place
+from opac.wwwisis.errors import not_read_only, not_the_visitors
+
+FORMATS = ("cgi", "pft", "prolog", "epilog", "proc", "freq", "stop", "quitpft", "pftgen")
+# The parameter that moves a field, and the tag that the field has otherwise.
+MOVES = {
+    **{"tpo": 1001, "ttt": 1002, "trp": 1003, "tpm": 1011, "tbo": 1021, "tt1": 1031, "tt2": 1032},
+    **{"tui": 1041, "tpa": 1042, "tdb": 1051, "tck": 1, "tpt": 2, "tps": 3, "tfe": 1, "tfq": 2, "tfs": 3},
+}
+OPEN_TO_VISITORS = frozenset(
+    {"bool", "h1", "h2", "count", "step", "from", "to", "k1", "k2", "posting", "posttag", "user", "pass"}
+    | {"reverse", "notermtail", "hlbool", "hltags", "hltext"}
+)
+UNSUPPORTED = frozenset(
+    {"next", "callflag", "decod", "cipchange", "hlbool", "hltags", "hltext", "freqs", "freqv", "nomaster"}
+    | {"args", "hello", "menu"}
+)
+KNOWN = frozenset(
+    {"ctttype", "in", "tcg", "pfxtag", "get", "env", "db", "gizmo", "cipar", "pfttag", "tnq", "uctab", "actab"}
+    | {*FORMATS, *MOVES, *OPEN_TO_VISITORS, *UNSUPPORTED}
+)
+_REFUSED = {
+    "writes a file": re.compile(
+        r"out|outapp|log|logapp|searchlog|slogfu|tmpf|pend|create|createmst|createinv|p101|gizad|files"
+        r"|(?:export|import)(?:\.\S*)?|copy\.\S*"
+    ),
+    "locks or updates records": re.compile("new|read|write|reread|unlock|fst|stw|maxlk|tul|tus|tum"),
+    "runs a command": re.compile("cmd"),
+}
+_NUMBER = re.compile(r" *\+?0*([0-9]+)")
+_LARGEST = 2**31 - 1
+
+
+class Parameter(NamedTuple):
+    name: str
+    value: str  # with its origins
+    place: Place  # of the value
+    exact: bool = True  # whether the name was in lower case, the only spelling that WWWISIS read
+
+    def __str__(self) -> str:
+        return f"{self.place.file}, line {self.place.line}: {self.name}="
+
+
+def why_refused(name: str) -> str | None:
+    return next((reason for reason, names in _REFUSED.items() if names.fullmatch(name)), None)
+
+
+def read_line(line: str, place: Place) -> Parameter | None:
+    """None for a comment, which is any line that names no parameter. Nothing is trimmed."""
+    written, equals, _ = line.partition("=")
+    start = len(written) + len(equals)
+    name = "ctttype" if written.lower() == "cttype" else written.lower()
+    exact = written == name or name in ("ctttype", "gizmo")
+    if origins.from_visitor(line[:start]) or not (exact or equals) or not (name in KNOWN or why_refused(name)):
+        return None
+    return Parameter(name, line[start:], place._replace(column=place.column + start), exact)
+
+
+def read_file(text: str, name: str) -> list[Parameter]:
+    lines = enumerate(origins.split(origins.mark(text, origins.Origin.MARKUP), "\n"), 1)
+    return list(filter(None, (read_line(line, Place(name, number, 1)) for number, line in lines)))
+
+
+def read_output(output: str, name: str) -> Iterator[Parameter]:
+    """What a `cgi=` format wrote. Only the format itself ends a line: a field's text cannot."""
+    ends = [found.start() for found in re.finditer("\n", output) if origins.is_markup(output[found.start()])]
+    for number, (start, end) in enumerate(zip([-1, *ends], [*ends, len(output)], strict=True), 1):
+        if parameter := read_line(output[start + 1 : end], Place(f"the output of {name}", number, 1)):
+            yield parameter
+
+
+def tags_in(text: str) -> frozenset[int]:
+    """`10,12,20/29`"""
+    spans = re.findall("([0-9]{1,5})(?:/([0-9]{1,5}))?", text)[:50]
+    return frozenset(tag for low, high in spans for tag in range(int(low), int(high or low) + 1))
+
+
+class Parameters:
+    """The last value wins. A name in capitals, which WWWISIS ignored, never overrides one that it read."""
+
+    def __init__(self) -> None:
+        self._by_name: dict[str, list[Parameter]] = {}
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._by_name
+
+    def extend(self, parameters: Iterable[Parameter]) -> None:
+        for parameter in parameters:
+            name = parameter.name
+            if reason := why_refused(name):
+                raise not_read_only(name, f"{parameter} is refused, because it {reason}")
+            names_a_file = name == "db" or (name in FORMATS and name != "cgi" and parameter.value.startswith("@"))
+            if origins.from_visitor(parameter.value) and not names_a_file and name not in OPEN_TO_VISITORS:
+                raise not_the_visitors(name, f"{parameter} is refused, because it holds a visitor's text")
+            self._by_name.setdefault(name, []).append(parameter)
+
+    def all(self, name: str) -> list[Parameter]:
+        return self._by_name.get(name, [])
+
+    def last(self, name: str) -> Parameter | None:
+        given = [parameter for parameter in self.all(name) if parameter.exact] or self.all(name)
+        return given[-1] if given else None
+
+    def text(self, name: str) -> str:
+        return parameter.value if (parameter := self.last(name)) else ""
+
+    def number(self, name: str, default: int = _LARGEST) -> int:
+        """The default stands for anything that is empty, zero or not a number."""
+        found = _NUMBER.match(self.text(name))
+        return min(int(found[1][:11]), _LARGEST) or default if found else default
+
+    def tag(self, move: str) -> int:
+        return self.number(move, MOVES[move])

@@ -1,0 +1,312 @@
+"""One request, in the order of WWWISIS: parameters, form, `cgi=`, prolog, records, epilog."""
+
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from functools import cached_property
+from pathlib import Path
+
+from opac import __version__
+from opac.index.expression import ExpressionError
+from opac.index.lookups import Lookups
+from opac.index.spaces import FstSpace
+from opac.pft import origins
+from opac.pft.errors import Fault, FormatError, Place
+from opac.pft.format import Format
+from opac.pft.origins import Origin
+from opac.pft.run import Context, Environment
+from opac.records.record import Field, Record
+from opac.wwwisis import errors, listing
+from opac.wwwisis.application import Application
+from opac.wwwisis.errors import Exit, not_read_only, not_the_visitors, too_much
+from opac.wwwisis.files import NoFile, found, plain
+from opac.wwwisis.form import Form, Pairs, read_form
+from opac.wwwisis.gizmos import PageGizmo
+from opac.wwwisis.listing import Row, Selection
+from opac.wwwisis.pages import can_be_inserted
+from opac.wwwisis.parameters import Parameter, Parameters, read_output, tags_in
+
+MAX_PAGE = 16_000_000  # characters
+MAX_SECONDS = 20
+KEYS_PER_RECORD, COUNTED_PER_RECORD = 10, 50  # times `max_records`, since these cost less than a record shown
+
+_SYNTAX_ERROR = {"format": "99", "search": "2"}  # the numbers that CISIS gives them
+
+
+class Transaction:
+    """After `run`, `output` is the page with its origins, and `failure` any fault of the application."""
+
+    def __init__(self, application: Application, variables: Environment) -> None:
+        self._application, self._variables = application, variables
+        self._most = application.settings.max_records
+        self._deadline = time.monotonic() + MAX_SECONDS
+        self.parameters = Parameters()
+        self.failure: Exit | None = None
+        self._files = application.files(None)
+        self._form = Form([], frozenset())
+        self._formats: dict[str, Format] = {}
+        self._others: dict[str, Lookups | None] = {}
+        self._database: Lookups | None = None
+        self._parts: list[str] = []
+        self._size = 0
+        self._code = errors.SUCCESS
+        self._process: dict[int, list[str]] = {}
+        self._report = {1231: "0", 1234: "0", 1301: f"isis-opac {__version__}"}  # for the epilog alone
+        self._previous_mfn = 0
+
+    @property
+    def output(self) -> str:
+        return origins.join(self._parts)
+
+    def run(self, entries: list[Path], pairs: Pairs) -> None:
+        self._add(line for path in entries for line in self._application.parameter_file(path))
+        try:
+            self._read_form(pairs)
+            if not self._answer():
+                return
+        except Exit as failure:
+            if failure.code in (errors.NO_DATABASE_FILE, errors.NO_PARAMETER_FILE):
+                raise
+            self.failure, self._code = failure, failure.code
+            self._process.pop(self.parameters.tag("tdb"), None)  # it may be a path of the server
+        self._epilog()
+
+    def _add(self, parameters: Iterable[Parameter]) -> None:
+        # One at a time, so that a line is refused before the file that it names is opened.
+        for parameter in self._application.with_nested_files(parameters):
+            self.parameters.extend([parameter])
+        self._files = self._application.files(self.parameters.last("cipar"))
+        self._others.clear()
+
+    def _read_form(self, pairs: Pairs) -> None:
+        if cgi := self.parameters.last("cgi"):
+            self._form = read_form(pairs, self.parameters, self._variables)
+            self._compile("cgi")
+            self._add(read_output(self._trace("cgi", self._form.fields), str(cgi)))
+
+    def _answer(self) -> bool:
+        """Gives whether the epilog is due."""
+        parameters = self.parameters
+        if not any(name in parameters for name in ("pft", "pftgen", "pfttag")):
+            raise Exit(errors.NO_PFT, "no parameter file gives pft=")
+        database = parameters.last("db")
+        if not database or not database.value:
+            raise Exit(errors.NO_DB, "no parameter file gives db=")
+        self._open(database)
+        self._compile("prolog", "epilog")
+        try:
+            self._compile("pft", "proc", "freq", "stop", "quitpft", "pftgen")
+        except Exit as failure:
+            if failure.code == errors.BAD_FORMAT:
+                self._write(self._trace("prolog", self._form.fields))
+            raise
+        self._write(self._trace("prolog", self._form.fields))
+        if generator := parameters.last("pftgen"):
+            self._formats["pft"] = self._format(
+                generator._replace(value=self._trace("pftgen", self._form.fields)), True
+            )
+        if not any(name in parameters for name in ("bool", "from", "to", "k1")):
+            return False
+        self._describe_request()
+        return self._show(self._rows())
+
+    def _open(self, parameter: Parameter) -> None:
+        try:
+            self._database = self._application.database(self._files.chosen_database(parameter.value))
+        except NoFile as error:
+            raise Exit(errors.NO_DATABASE_FILE, f"{parameter} {error}") from None
+        # A control must not pass for one of the record's own fields.
+        forged = self._form.aimed.intersection(self._database.indexed.about["tags"])
+        kept = [(tag, text) for tag, text in self._form.fields if tag not in forged or not origins.from_visitor(text)]
+        self._form = self._form._replace(fields=kept)
+
+    def _compile(self, *names: str) -> None:
+        for name in names:
+            if parameter := self.parameters.last(name):
+                self._formats[name] = self._format(parameter)
+
+    def _format(self, parameter: Parameter, inline: bool = False) -> Format:
+        try:
+            return (self._application.compiled if inline else self._application.format)(parameter, self._files)
+        except FormatError as error:
+            if error.refused:
+                raise not_read_only(error.refused, str(error)) from None
+            place = f"line {error.place.line}, column {error.place.column}"
+            self._report |= {1231: _SYNTAX_ERROR["format"], 1232: place}
+            raise Exit(errors.BAD_CGI if parameter.name == "cgi" else errors.BAD_FORMAT, str(error)) from None
+
+    def _describe_request(self) -> None:
+        parameters = self.parameters
+        bounds = ("h1", "h2") if "bool" in parameters else ("from", "to")
+        given = {"tt1": bounds[0], "tt2": bounds[1], "tbo": "bool", "tui": "user", "tpa": "pass", "tdb": "db"}
+        self._process |= {parameters.tag(move): [parameters.text(name)] for move, name in given.items()}
+        self._process |= {1082: [str(parameters.number("step", 1))], 1083: [str(parameters.number("count"))]}
+        self._process[parameters.tag("ttt")] = ["0"]
+        if tag := parameters.number("tnq", 0):
+            pieces = origins.split(parameters.text("bool"), '"')
+            entity = origins.mark("&quot;", Origin.MARKUP)
+            self._process[tag] = [origins.join([part for piece in pieces for part in (entity, piece)][1:])]
+
+    def _rows(self) -> Iterator[Row]:
+        if "freq" not in self.parameters:
+            yield from self._records(self._selections(self._most))
+        else:
+            most = self._most * COUNTED_PER_RECORD
+            selections = self._selections(most + 1)
+            if sum(len(selection.documents) for selection in selections) > most:
+                raise too_much(f"freq= would count more than {most} records; 'max_records =' raises that")
+            outputs = (self._charged(self._on_row("freq", row)) for row in self._records(selections))
+            passes = listing.frequencies(outputs, self.parameters)
+            total = self._process[self.parameters.tag("ttt")]
+            yield from self._with_form(listing.numbered(passes[: self._most * KEYS_PER_RECORD]), int(total[0]))
+        if "k1" in self.parameters:
+            yield from self._keys()
+
+    def _selections(self, most: int) -> list[Selection]:
+        """A range is no filter on a search: given both, both are listed."""
+        assert self._database
+        selections = []
+        if "bool" in self.parameters:
+            expression = self.parameters.text("bool")
+            try:
+                hits, terms = listing.search(self._own_keys, expression)
+            except ExpressionError as error:
+                self._code = errors.BAD_EXPRESSION
+                self._report |= {1234: _SYNTAX_ERROR["search"], 1235: str(error.position + 1)}
+                return []
+            origin = Origin.VISITOR if origins.from_visitor(expression) else Origin.RECORD
+            self._process[1022] = [origins.mark(term, origin) for term in terms]
+            self._code = errors.SUCCESS if hits else errors.NO_HITS
+            selections.append(listing.hits(self._database.catalog, hits, self.parameters, most))
+        if "from" in self.parameters or "to" in self.parameters:
+            selections.append(listing.mfn_range(self._database, self.parameters, most))
+        if selections:
+            self._process[self.parameters.tag("ttt")] = [str(selections[0].total)]
+        return selections
+
+    @property
+    def _own_keys(self) -> FstSpace:
+        assert self._database
+        if not (keys := self._database.indexed.own_keys):
+            name = self._database.name
+            raise Exit(errors.NO_DATABASE_FILE, f"{name} cannot be searched, because there is no {name}.fst beside it")
+        return keys
+
+    def _records(self, selections: list[Selection]) -> Iterator[Row]:
+        for row in (row for selection in selections for row in selection.rows()):
+            record = Record(row.record.mfn, [*self._translated(row.record.fields), *self._form.fields])
+            if proc := self._formats.get("proc"):
+                record = proc.edit(record, context=self._context(record))
+            yield row._replace(record=record)
+
+    def _keys(self) -> Iterator[Row]:
+        assert self._database
+        parameters = self.parameters
+        passes = listing.dictionary(self._database.catalog, self._own_keys, parameters, self._most * KEYS_PER_RECORD)
+        passes = list(map(self._translated, passes))
+        self._process[parameters.tag("ttt")] = [str(len(passes))]
+        yield from self._with_form(listing.numbered(passes), len(passes))
+        for move, fields in zip(("tt1", "tt2"), passes[:1] + passes[-1:], strict=False):
+            self._process[parameters.tag(move)] = [fields[0][1]]
+        if "notermtail" not in parameters:
+            yield Row(Record(0, self._form.fields), len(passes) + 1, 0, len(passes))
+
+    def _with_form(self, rows: Iterable[Row], total: int) -> Iterator[Row]:
+        for row in rows:
+            form = Record(0, self._form.fields).without(row.record.by_tag)
+            yield row._replace(record=Record(0, [*row.record.fields, *form.fields]), total=total)
+
+    def _translated(self, fields: Iterable[Field]) -> list[Field]:
+        for gizmo, tags in self._gizmos:
+            fields = [(tag, gizmo.apply(text) if not tags or tag in tags else text) for tag, text in fields]
+        return list(fields)
+
+    @cached_property
+    def _gizmos(self) -> list[tuple[PageGizmo, frozenset[int]]]:
+        assert self._database
+        gizmos, code_page = [], self._database.indexed.about["encoding"] or "utf-8"
+        for parameter in self.parameters.all("gizmo"):
+            name, _, tags = parameter.value.partition(",")
+            if not name:
+                continue
+            try:
+                gizmo = self._application.gizmo(self._files.chosen_database(parameter.value[: len(name)]), code_page)
+            except NoFile as error:
+                raise Exit(errors.NO_DATABASE_FILE, f"{parameter} {error}") from None
+            gizmos.append((gizmo, tags_in(tags)))
+            code_page = code_page if tags else gizmo.leaves
+        return gizmos
+
+    def _show(self, rows: Iterable[Row]) -> bool:
+        for row in rows:
+            if last_words := self._on_row("stop", row):
+                self._write(last_words)
+                return False
+            if self._on_row("quitpft", row):
+                break
+            self._write(self._on_row("pft", row))
+            self._previous_mfn = row.record.mfn
+        return True
+
+    def _on_row(self, name: str, row: Row) -> str:
+        tag = self.parameters.tag
+        format = (name == "pft" and self._format_in_field(row.record)) or self._formats.get(name)
+        if not format:
+            return ""
+        numbers = {"tpo": row.position, "ttt": row.total, "trp": row.remaining, "tpm": self._previous_mfn}
+        process = self._process | {tag(move): [str(number)] for move, number in numbers.items()}
+        record = Record(row.record.mfn, [*row.record.fields, *_fields(process)])
+        return format.trace(record, context=self._context(record))
+
+    def _format_in_field(self, record: Record) -> Format | None:
+        tag = self.parameters.number("pfttag", 0)
+        if not tag or tag not in record.by_tag:
+            return None
+        return self._format(Parameter("pfttag", origins.join(record.by_tag[tag]), Place(f"field {tag}", 1, 1)), True)
+
+    def _epilog(self) -> None:
+        with suppress(Exit):  # the first fault is the one to tell
+            self._compile("epilog")
+        if not self.failure:
+            sources = {1061: "cgi", 1071: "pft", 1078: "epilog"}
+            self._report |= {tag: self._formats[name].source for tag, name in sources.items() if name in self._formats}
+        fields = [*self._form.fields, *_fields(self._process), (1091, str(self._code)), *self._report.items()]
+        self._write(self._trace("epilog", fields))
+
+    def _trace(self, name: str, fields: list[Field]) -> str:
+        record, format = Record(0, fields), self._formats.get(name)
+        return format.trace(record, context=self._context(record)) if format else ""
+
+    def _write(self, text: str) -> None:
+        self._parts.append(self._charged(text))
+
+    def _charged(self, text: str) -> str:
+        self._size += len(text)
+        if self._size > MAX_PAGE or time.monotonic() > self._deadline:
+            raise too_much(f"the page takes more than {MAX_PAGE} characters or {MAX_SECONDS} seconds")
+        return text
+
+    def _context(self, record: Record) -> Context:
+        html = self._application.settings.html if record.mfn else ()
+        return Context(self._database, self._other_database, self._variables, html, self._inserted_file)
+
+    def _other_database(self, name: str) -> Lookups | None:
+        if self._database and name in (self.parameters.text("db"), self._database.name):
+            return self._database
+        key = plain(name) if origins.is_markup(name) else f"\0{name}"
+        if key not in self._others:
+            master = found(self._files.chosen_database, name)
+            self._others[key] = self._application.database(master) if master else None
+        return self._others[key]
+
+    def _inserted_file(self, name: str) -> str:
+        """As in CISIS, a file that is missing gives nothing."""
+        if not origins.is_markup(name):
+            raise not_the_visitors("cat()", f"cat() is refused, because a field chose the file {name[:80]!r}")
+        if not can_be_inserted(name) or ((path := found(self._files.file, name)) and not can_be_inserted(path.name)):
+            raise Fault(f"cat() is refused, because {name!r} is neither a page nor a format", "cat()")
+        return origins.mark(self._application.text(path), Origin.MARKUP) if path else ""
+
+
+def _fields(process: dict[int, list[str]]) -> list[Field]:
+    return [(tag, text) for tag, texts in process.items() for text in texts if text]
