@@ -32,7 +32,9 @@ def check_database(settings: Settings, chosen: DatabaseSettings) -> Iterator[Fin
     except OpacError as error:
         yield Finding(ERROR, str(error), f"Correct that file, or the setting that names it under {section}.")
         return
-    yield from (Finding(NOTE, line) for line in (f"{database.path.name}: {summary}", *notes))
+    yield from (
+        Finding(NOTE, line) for line in (f"{database.path.name}: {summary}", *notes) if line != database.warning
+    )
     if database.warning:
         yield Finding(WARNING, database.warning, f"Set 'encoding' under {section}.")
     profile = yield from _sound_roles(profile, chosen)

@@ -25,7 +25,7 @@ def check_installation(path: str | Path | None) -> Iterator[Finding]:
         yield from check_database(settings, database)
     if settings.templates:
         yield from check_templates(settings.templates, settings)
-    if settings.site:
+    if settings.site and settings.databases:
         yield from check_site(settings.site, settings)
     yield from _check_indexes(settings)
 

@@ -30,17 +30,23 @@ class NewSite(NamedTuple):
 
 
 def design_site(folder: Path, source: str | None) -> NewSite:
-    """All is worked out before anything is written, so a database that cannot be read leaves no half of a site."""
+    """All is worked out before anything is written, so a database that cannot be read leaves no half of a site.
+
+    `folder` is already resolved.
+    """
     if not str(folder).isprintable() or "${" in str(folder):
         raise OpacError(f"{str(folder)!r}: Apache cannot be given this name; choose one of letters and digits")
     if (other := locate("param.ini", folder)).is_file():
         raise OpacError(f"{other}: this folder already has settings, which new ones would hide; choose another")
     settings = load_settings(source)
-    if source:
-        _refuse_unfit_source(settings, folder)
+    if source and ".ini" in map(str.lower, settings.source.suffixes):
+        raise OpacError(f"{settings.source}: these are settings; expected a database (.mst) or a WWWISIS .in file")
+    databases = _databases(settings)
+    for file in [settings.source, *databases] if source else ():
+        _refuse_to_write_beside(file, folder)
     found = survey(settings.databases[0]) if settings.databases else None
     single = {
-        SETTINGS: _settings_text(folder, settings, found, demo=not source).encode(),
+        SETTINGS: _settings_text(folder, settings, databases, found, demo=not source).encode(),
         "wsgi.py": (BUNDLE / "wsgi.py").read_bytes(),
         "opac.cgi": texts.cgi_script().encode(),
         **{f"apache/{name}": texts.apache_configuration(name, folder).encode() for name in texts.APACHE},
@@ -54,32 +60,33 @@ def design_site(folder: Path, source: str | None) -> NewSite:
     return NewSite(parts, found)
 
 
-def _refuse_unfit_source(settings: Settings, folder: Path) -> None:
-    named = settings.wwwisis.path if settings.wwwisis else database_files(settings.databases[0].path)[0]
-    if ".ini" in map(str.lower, settings.source.suffixes):
-        raise OpacError(f"{settings.source}: these are settings; expected a database (.mst) or a WWWISIS .in file")
-    if not named.is_file():
-        raise OpacError(f"{named}: no such file")
-    home, site = named.parent.resolve(), folder.resolve()
-    if home == site or any(home.is_relative_to(site / name) for name in _FOLDERS):
-        raise OpacError(f"{folder}: the site's files would be mixed with {named.name}; name a new folder for the site")
+def _databases(settings: Settings) -> list[Path]:
+    """The database that was named, or those that a WWWISIS application shows."""
+    if not settings.wwwisis:
+        return database_files(settings.databases[0].path)[:1]
+    from opac.wwwisis.application import Application
+    from opac.wwwisis.survey import surveys
+
+    return list(dict.fromkeys(master for found in surveys(Application(settings)) for master in found.shown))
 
 
-def _settings_text(folder: Path, settings: Settings, found: Survey | None, demo: bool) -> str:
+def _refuse_to_write_beside(file: Path, folder: Path) -> None:
+    home = file.parent.resolve()
+    if file.is_file() and (home == folder or any(home.is_relative_to(folder / name) for name in _FOLDERS)):
+        raise OpacError(f"{folder}: the site's files would be mixed with {file.name}; name a new folder for the site")
+
+
+def _settings_text(folder: Path, settings: Settings, databases: list[Path], found: Survey | None, demo: bool) -> str:
     general = {"language": found.language if found else settings.language, "index": "../index", "site": "../static"}
-    database = {}
-    if found:
-        path = database_files(settings.databases[0].path)[0]
-        path = folder / "demo" / path.name if demo else _plain(path)
-        database = {"path": texts.path_setting(path, folder), **found.settings}
     if demo:
         general |= {"name": settings.name, "notice": settings.notice, "email": settings.email}
+    paths = [texts.path_setting(folder / "demo" / path.name if demo else _plain(path), folder) for path in databases]
     return texts.settings_text(
         general=general,
-        database=database,
-        guessed_roles=found and found.guessed_roles,
+        paths=paths,
+        found=found,
         roles=ROLES,
-        wwwisis=settings.wwwisis and {"path": texts.path_setting(_plain(settings.wwwisis.path), folder)},
+        wwwisis=settings.wwwisis and texts.path_setting(_plain(settings.wwwisis.path), folder),
         libraries=settings.libraries,
     )
 
