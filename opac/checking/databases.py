@@ -9,6 +9,7 @@ from opac.checking.findings import ERROR, NOTE, WARNING, Finding, some
 from opac.errors import OpacError
 from opac.index.fst import Fst
 from opac.indexing.sources import catalogue_plan, open_with_profile
+from opac.ini import Value
 from opac.pft.check import check_format
 from opac.profiles.profile import Profile, compile_value
 from opac.records.database import Database
@@ -27,17 +28,17 @@ def check_database(settings: Settings, chosen: DatabaseSettings) -> Iterator[Fin
             read_gizmo(path)
         except OpacError as error:
             yield Finding(ERROR, str(error), f"Correct that table, or 'gizmo' under {section}.")
+    chosen = chosen._replace(roles=(yield from _sound_roles(chosen.roles)))
     try:
         database, profile, (summary, *notes) = open_with_profile(chosen, settings.language)
     except OpacError as error:
         yield Finding(ERROR, str(error), f"Correct that file, or the setting that names it under {section}.")
         return
-    yield from (
-        Finding(NOTE, line) for line in (f"{database.path.name}: {summary}", *notes) if line != database.warning
-    )
-    if database.warning:
-        yield Finding(WARNING, database.warning, f"Set 'encoding' under {section}.")
-    profile = yield from _sound_roles(profile, chosen)
+    yield Finding(NOTE, f"{database.path.name}: {summary}")
+    for line in notes:
+        yield Finding(WARNING if line == database.warning or "is private" in line else NOTE, line)
+    if isinstance(chosen.profile, Path):
+        profile = replace(profile, roles=(yield from _sound_roles(profile.roles)))
     fst = None
     try:
         (source,) = catalogue_plan(settings._replace(databases=(chosen._replace(gizmo=()),))).sources()
@@ -50,31 +51,26 @@ def check_database(settings: Settings, chosen: DatabaseSettings) -> Iterator[Fin
         yield Finding(ERROR, str(error), "Correct that format or record: no index can be built until then.")
 
 
-def _sound_roles(profile: Profile, chosen: DatabaseSettings) -> Generator[Finding, None, Profile]:
-    """Gives the profile without the roles that do not compile."""
+def _sound_roles(roles: dict[str, Value]) -> Generator[Finding, None, dict[str, Value]]:
+    """Gives those that compile."""
     sound = {}
-    for role, value in profile.roles.items():
+    for role, value in roles.items():
         try:
-            tags = compile_value(value).tags
+            compile_value(value)
         except OpacError as error:
             yield Finding(ERROR, str(error), f"Correct the format of '{role}'. A simple one is v24, or (v70/).")
             continue
-        sound[role] = value
-        if role in chosen.roles or isinstance(chosen.profile, Path):
-            file = value.file
-            for doubt in check_format(value.text, file.parent, name=str(file), line=value.line, column=value.column):
-                yield Finding(WARNING, str(doubt), f"Correct the format of '{role}'.")
-        if role in chosen.roles and (hidden := sorted(tags & profile.private)):
-            message = f"{value.place}: '{role}' reads tag {hidden[0]}, which is private"
-            yield Finding(WARNING, message, f"To show it, add 'public = {hidden[0]}' and take it out of 'private'.")
-    return replace(profile, roles=sound)
+        sound[role], file = value, value.file
+        for doubt in check_format(value.text, file.parent, name=str(file), line=value.line, column=value.column):
+            yield Finding(WARNING, str(doubt), f"Correct the format of '{role}'.")
+    return sound
 
 
 def _read_through(database: Database, profile: Profile, fst: Fst | None, chosen: DatabaseSettings) -> Iterator[Finding]:
     losses: list[str] = []
     untitled: list[str] = []
     filled: Counter[str] = Counter()
-    own_roles = [role for role, value in chosen.roles.items() if value.text.strip() and role in profile.roles]
+    own_roles = [role for role, value in chosen.roles.items() if value.text.strip()]
     for record in map(profile.public, database.records(losses.append)):
         about = profile.describe(record)
         filled.update(["records", *(role for role in own_roles if getattr(about, role))])

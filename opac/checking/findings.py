@@ -10,7 +10,7 @@ NOTE = ""
 class Finding(NamedTuple):
     level: str
     message: str
-    remedy: str = ""
+    remedy: str = ""  # unless the message already says what to do
 
 
 def some(items: list[str], most: int = 5) -> str:

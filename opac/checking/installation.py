@@ -12,6 +12,8 @@ from opac.indexing.refresh import plans
 from opac.ini import read_ini
 from opac.settings.load import load_settings
 from opac.settings.model import Settings
+from opac.web.own_formats import check_format_settings
+from opac.wwwisis.check import check_application
 
 
 def check_installation(path: str | Path | None) -> Iterator[Finding]:
@@ -23,11 +25,18 @@ def check_installation(path: str | Path | None) -> Iterator[Finding]:
     yield Finding(NOTE, f"Checking {settings.source}")
     for database in settings.databases:
         yield from check_database(settings, database)
+    yield from _graded(*check_format_settings(settings), "Correct that format, or its [format] section.")
+    if settings.wwwisis:
+        yield from _graded(*check_application(settings))
     if settings.templates:
         yield from check_templates(settings.templates, settings)
     if settings.site and settings.databases:
         yield from check_site(settings.site, settings)
     yield from _check_indexes(settings)
+
+
+def _graded(errors: list[str], warnings: list[str], remedy: str = "") -> list[Finding]:
+    return [*(Finding(ERROR, line, remedy) for line in errors), *(Finding(WARNING, line) for line in warnings)]
 
 
 def _check_indexes(settings: Settings) -> Iterator[Finding]:

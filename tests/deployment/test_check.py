@@ -16,11 +16,10 @@ def run(*arguments):
 
 
 def faults(settings):
-    """Each error or warning, with the advice that must follow it."""
+    """Each error or warning, with the line that follows it."""
     result = run("check", settings)
     lines = result.output.splitlines()
     found = [f"{line}\n{lines[at + 1]}" for at, line in enumerate(lines) if line.startswith(("Error", "Warning"))]
-    assert all(fault.splitlines()[1].startswith("    ") for fault in found)
     assert result.exit_code == any(fault.startswith("Error") for fault in found)
     return found
 
@@ -53,11 +52,14 @@ def test_the_demo_has_no_fault():
         ({"database": "profile = my.ini"}, {"my.ini": "[roles]\ntitle = v10\ndate = (v1"}, ["Error", "my.ini, line 3"]),
         ({"database": "profile = unr\nedition = if v1"}, {}, ["Error", "line 7, column", "'edition'"]),
         ({"database": "profile = unr\nedition = v777"}, {}, ["Warning", "'edition' gives nothing"]),
-        ({"database": "profile = unr\nnotes = v60"}, {}, ["Warning", "tag 60, which is private", "public = 60"]),
+        ({"database": "profile = unr\nnotes = v60"}, {}, ["Warning", "60, which is private", "public = 60"]),
         ({"database": "profile = cds"}, {}, ["Warning", "no title was found for MFN 1, 2"]),
         ({"database": "gizmo = gone.txt"}, {}, ["Error", "gone.txt", "'gizmo'"]),
         ({"database": "fst = own.fst"}, {"own.fst": "10 4 v10\n12 x v12"}, ["Error", "own.fst, line 2"]),
         ({"database": "fst = own.fst"}, {"own.fst": "24 4 v24"}, ["Warning", "no key for any record"]),
+        ({"more": "[format own]\npath = own.pft"}, {"own.pft": "v10/\nif v1"}, ["Error", "own.pft, line 2", "Correct"]),
+        ({"more": "[format own]\npath = own.pft"}, {"own.pft": "v60"}, ["Warning", "v60 is private"]),
+        ({"more": "[wwwisis]\npath = old/a.in"}, {"old/a.in": "db=gone\npft=v1"}, ["Error", "a.in, line 1"]),
         ({"opac": "templates = gone"}, {}, ["Error", "no such folder", "'templates'"]),
         ({"opac": "templates = t"}, {"t/home.html": "\n{% if %}"}, ["Error", "home.html, line 2"]),
         ({"opac": "templates = t"}, {"t/home.html": "{{ 1 | lowr }}"}, ["Error", "lowr"]),
