@@ -1,6 +1,5 @@
 """Write a new generation of the index, and switch to it."""
 
-import time
 from array import array
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -14,7 +13,7 @@ from opac.index.generations import Manifest, new_generation, publish
 from opac.index.ledger import Ledger
 from opac.index.merging import merge_dictionary, merge_ordering, share_out, spool
 from opac.index.ordering import ORDERINGS
-from opac.index.table import TableWriter, write_table
+from opac.index.table import TableWriter
 from opac.index.workers import Workers, workers
 from opac.profiles.languages import language_name
 from opac.records.record import Record
@@ -51,11 +50,9 @@ def build(
         manifest = approve({"documents": writer.documents, "databases": databases})
         dictionaries = writer.merge(_DICTIONARIES if large else 1)
         names = {tag: {language: language_name(tag, language) for language in LANGUAGES} for tag in writer.languages}
-        ledger, now = Ledger(folder), int(time.time())
-        dates = b"".join(ledger.date(name, digests, now).tobytes() for name, digests in writer.digests.items())
-        write_table(generation / "datestamps", [dates])
-        publish(generation, {**manifest, "dictionaries": dictionaries, "languages": names, "built": now})
-        ledger.save()
+        ledger = Ledger(folder, writer.digests)
+        ledger.prepare(generation)
+        ledger.confirm(publish(generation, {**manifest, "dictionaries": dictionaries, "languages": names}))
 
 
 class _Writer:

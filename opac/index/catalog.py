@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
 from pyroaring import BitMap
 
+from opac.index.datestamps import Datestamps
 from opac.index.evaluation import Documents, Evaluation, Work
 from opac.index.expression import Node, parse
 from opac.index.generations import Manifest, UnusableIndex, building, complete_generations, read_manifest
@@ -39,7 +40,7 @@ class Catalog:
         self.generation, self.manifest = generation.name, read_manifest(generation)
         dictionaries = Dictionaries(generation, self.manifest["dictionaries"])
         self._records, self._descriptions = Table(generation / "records"), Table(generation / "descriptions")
-        self.datestamps = Table(generation / "datestamps").integers(0)  # by document, in seconds since 1970
+        self.datestamps = Datestamps(generation / "datestamps", self.manifest["built"])
         self.orderings = {name: Ordering(generation / f"by-{name}") for name in ORDERINGS}
         self.keys = ProfileSpace(dictionaries, Table(generation / "wordings"))
         self.filters: dict[object, Any] = {}  # the sets that facets count in, once a request has needed them

@@ -8,6 +8,7 @@ import json
 import os
 import re
 import sys
+import time
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -16,7 +17,7 @@ from typing import Any
 
 from opac.errors import OpacError
 
-VERSION = f"1 {sys.byteorder}"  # raise it when the files change, or the keys that a record gets
+VERSION = f"2 {sys.byteorder}"  # raise it when the files change, or the keys that a record gets
 _MANIFEST = "manifest.json"
 _NAME = re.compile(r"generation-([0-9]{8})-[0-9a-f]{8}")
 
@@ -88,14 +89,16 @@ def new_generation(folder: Path) -> Iterator[Path]:
         _remove(folder, names if (generation / _MANIFEST).exists() else [generation.name])
 
 
-def publish(generation: Path, manifest: Manifest) -> None:
-    """Make it the current generation, once all of it is on the disk: the power may fail."""
+def publish(generation: Path, manifest: Manifest) -> int:
+    """Make it the current generation, once all of it is on the disk: the power may fail. Gives the time."""
     files = {}
     for path in sorted(generation.iterdir()):
         _flush(path)
         files[path.name] = [path.stat().st_size, _file_checksum(path)]
-    manifest = json.loads(json.dumps({"version": VERSION, **manifest, "files": files}))
+    built = int(time.time())
+    manifest = json.loads(json.dumps({"version": VERSION, **manifest, "built": built, "files": files}))
     write_safely(generation / _MANIFEST, json.dumps({**manifest, "checksum": _checksum(manifest)}).encode())
+    return built
 
 
 def write_safely(path: Path, data: bytes) -> None:
