@@ -26,23 +26,25 @@ def labelled(record: Record, about: Description, profile: dict[str, Any], _: Tra
     entries = []
     # In the order of the labels, then the others by tag.
     for tag in [*filter(record.by_tag.__contains__, labels), *sorted(record.by_tag.keys() - labels.keys())]:
-        texts = _texts(record, tag, profile, is_subject=kinds.get(tag) == "subject")
-        values = [links.value(_in_words(text, tag, profile, _, names), kinds.get(tag, "")) for text in texts]
-        entries.append(Entry(label_of(tag, labels, _), values))
+        texts = _texts(record, tag, profile, is_list=kinds.get(tag) in ("subject", "author"))
+        words = (_in_words(text, tag, labels.get(tag, ""), profile, _, names) for text in texts)
+        values = [links.value(text, kinds.get(tag, "")) for text in words]
+        # A field that a standard format does not have is for the library's own use.
+        entries.append(Entry(label_of(tag, labels, _), values, profile["strict_isbd"] and tag not in labels))
     return merged(entries)
 
 
-def _texts(record: Record, tag: int, profile: dict[str, Any], *, is_subject: bool) -> Iterator[str]:
+def _texts(record: Record, tag: int, profile: dict[str, Any], *, is_list: bool) -> Iterator[str]:
     texts = record.by_tag[tag]
     if profile["prepare"] == "babinat":
         texts = [item for text in texts for item in babinat.items(tag, text)]
-    if is_subject:
+    if is_list:
         texts = [heading for text in texts for heading in marks.headings(text)]
     return filter(None, map(marks.shown, texts))
 
 
-def _in_words(text: str, tag: int, profile: dict[str, Any], _: Translate, names: Names) -> str:
-    label = next((label for labelled, label in profile["labels"] if labelled == tag), "")
+def _in_words(text: str, tag: int, label: str, profile: dict[str, Any], _: Translate, names: Names) -> str:
+    """A code is known by the role that reads it, or by its label in a built-in profile."""
     if tag in profile["roles"]["languages"] or label.startswith("Language"):
         return names.language(text)
     if label == "Country":

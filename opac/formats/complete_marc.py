@@ -10,10 +10,10 @@ from opac.formats.entries import Entry, Links, Value, marc_label
 from opac.formats.isbd import Translate
 from opac.profiles import marks
 from opac.profiles.languages import Names
-from opac.profiles.marc_text import field_texts, with_twins
+from opac.profiles.marc_text import field_texts, tidy_fields, with_twins
 from opac.profiles.punctuation import trimmed
 from opac.profiles.values import iso_date
-from opac.records.marc import CARET, Flavour, MarcField, leader, marc_fields
+from opac.records.marc import CARET, Flavour, MarcField, leader
 from opac.records.record import Record
 
 _LANGUAGES = {"marc21": ("041", marc21.LANGUAGES), "unimarc": ("101", unimarc.LANGUAGES)}
@@ -36,7 +36,7 @@ class MarcEntries(NamedTuple):
         marc_leader = leader(record)
         if any(3000 <= tag < 3024 for tag in record.by_tag):
             yield from self._coded(marc_leader, unimarc.LEADER if self.flavour == "unimarc" else marc21.LEADER)
-        pairs = with_twins(marc_fields(record), self.flavour)
+        pairs = with_twins(tidy_fields(record), self.flavour)
         for field, twin in sorted(pairs, key=lambda pair: self._rank(_number(pair[0]))):
             yield from self._entries(field, marc_leader)
             if twin:

@@ -11,6 +11,7 @@ from opac.query import HEADINGS
 _GROUPS = {
     "marc21": ((range(500, 600), 500), (range(600, 700), 600), (range(760, 788), 787)),
     "unimarc": (
+        (range(103, 200), 117),
         (range(300, 400), 300),
         (range(430, 440), 430),
         (range(440, 450), 440),
@@ -72,6 +73,6 @@ def label_of(tag: int, labels: dict[int, str], _: Translate) -> str:
 
 
 def marc_label(tag: int, labels: dict[int, str], flavour: str, _: Translate) -> str:
-    """A note, link or subject with no label of its own takes that of its group."""
+    """A note, link, subject or coded field with no label of its own takes that of its group."""
     group = next((stands_for for tags, stands_for in _GROUPS.get(flavour, ()) if tag in tags), tag)
     return label_of(group if tag not in labels and group in labels else tag, labels, _)

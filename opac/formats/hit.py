@@ -11,7 +11,7 @@ from opac.records.record import Record
 if TYPE_CHECKING:
     from opac.formats.entries import Entry
 
-_SUBJECTS_IN_A_LIST = 3
+_SUBJECTS_IN_A_LIST = 4
 
 
 class Hit:
@@ -82,7 +82,7 @@ class Hit:
         if len(about.languages) == len(about.language_tags):
             names = self.catalog.manifest["languages"]
             pairs = zip(about.languages, about.language_tags, strict=True)
-            kept = {text: names[tag][self._language] for text, tag in pairs if tag in names}
+            kept = {text: name for text, tag in pairs if (name := names[tag][self._language]).lower() != tag}
         return labelled(self.record, about, self.profile, self._translate, Names(self._language, kept))
 
     def tagged(self) -> list[tuple[str, str]]:

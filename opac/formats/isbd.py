@@ -13,6 +13,7 @@ Translate = Callable[[str], str]
 _AREA = ". — "
 _SHORT_NOTE = 60
 _NUMBER = re.compile(r"[0-9IVXLC][-0-9IVXLC/ ]*")
+_SIZE = re.compile(r"[0-9][0-9 x,.]*[cm]m\.?")
 _AFTER_TITLE_PROPER = re.compile(" [:=;] |$")
 
 
@@ -110,9 +111,10 @@ def _year(about: Description) -> str:
 
 
 def _collation(about: Description, _: Translate) -> str:
+    extent = _numbered(about.extent, N_("%s p."), _) or _numbered(about.pages, N_("p. %s"), _)
     return punctuate(
-        ("", _numbered(about.extent, N_("%s p."), _) or _numbered(about.pages, N_("p. %s"), _)),
-        (" : ", about.illustrations),
+        ("", extent),
+        (" ; " if _SIZE.fullmatch(about.illustrations) else " : ", about.illustrations),
         (" ; ", about.dimensions),
         (" + ", _listed(about.accompanying)),
     )
@@ -121,8 +123,7 @@ def _collation(about: Description, _: Translate) -> str:
 def _place_in_host(about: Description, _: Translate) -> list[tuple[str, str]]:
     """A chapter is placed by its book's imprint, an article by its journal's numbering."""
     statement = (" / ", about.host_responsibility)
-    pages = _numbered(about.pages, N_("p. %s"), _) or _numbered(about.extent, N_("%s p."), _)
-    pages = punctuate(("", pages), (" : ", about.illustrations))
+    pages = _collation(about._replace(extent="") if about.pages and about.extent else about, _)
     imprint = about.imprint or _publishers(about)
     if imprint and not (about.host_issue or about.host_date):
         volume = (", ", _numbered(about.host_volume, N_("vol. %s"), _))

@@ -1,5 +1,6 @@
 """Choose a database's profile, apply the library's corrections, and say what was guessed."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -13,6 +14,7 @@ from opac.records.record import Record
 from opac.settings.model import DatabaseSettings
 
 SAMPLE = 300  # records to look at
+_ABCD_STAMP = re.compile(r"\^d[0-9]{8} [0-9: ]+\^o[^^]+|\^i[^^]+\^t[0-9]{12}\^x[0-9]+")
 # BIB prefers these roles to their parts, so they give way when the library corrects a part.
 _WHOLES = {"imprint": ("places", "publishers", "date"), "identifiers": ("isbn", "issn")}
 
@@ -29,13 +31,20 @@ def choose_profile(
     else:
         detected = None if settings.profile else _detect(definitions, sample)
         profile = detected or generic_profile(definitions, sample, settings.path)
-    unlabelled = {field.tag: field.label for field in definitions if field.label and field.tag not in profile.labels}
+    private = (profile.private | _stamped(sample)) - settings.public | settings.private
+    # MARC's notes and subjects have the label of their group, which is translated.
+    labelled = {*profile.labels, *private, *(range(500, 700) if profile.prepare in ("marc21", "unimarc") else ())}
+    unlabelled = {
+        field.tag: field.label.removeprefix(f"{field.tag} ")
+        for field in definitions
+        if field.label and field.tag not in labelled
+    }
     outdated = [whole for whole, parts in _WHOLES.items() if not settings.roles.keys().isdisjoint(parts)]
     return replace(
         profile,
         roles={role: value for role, value in profile.roles.items() if role not in outdated} | settings.roles,
         labels=profile.labels | unlabelled | settings.labels,
-        private=(profile.private - settings.public) | settings.private,
+        private=private,
         censors={tag: censor for tag, censor in profile.censors.items() if tag not in settings.public},
     )
 
@@ -62,6 +71,11 @@ def _guesses(profile: Profile, settings: DatabaseSettings) -> list[str]:
         f"[database {settings.name}] section of param.ini ('opac init' writes that file):",
         *(f"    {role} = {text}" for role, text in (guessed or {"title": "(none found: name it, as in v24)"}).items()),
     ]
+
+
+def _stamped(sample: Sequence[Record]) -> set[int]:
+    """The tags in which ABCD notes who saved or locked a record, whatever the kind of database."""
+    return {tag for record in sample for tag, text in record.fields if _ABCD_STAMP.fullmatch(text)}
 
 
 def _detect(definitions: Sequence[FieldDefinition], sample: Sequence[Record]) -> Profile | None:

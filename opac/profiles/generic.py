@@ -38,6 +38,7 @@ _LABELS = (
     ("barcodes", r"BAR ?CODE|CODES? (A )?BARRE|CODIGO DE BARRA"),
     ("inventory", r"INVENT|ACCESSION|\bTOMBO"),
     ("shelfmarks", r"\bCOTES?\b|\bCOTA\b|SHELF|CALL N|CLASS ?(MARK|N)|CLASS?IFICA|SIGNATURA|TOPOGRA|CHAMADA|\bDEWEY"),
+    ("shelfmarks", r"REFERENCE CODE|CODIGOS? (S )?DE REFERENCIA"),
     ("location", r"\bLOCATION|LOCALI[SZ]A|UBICACION|EMPLACEMENT"),
     ("copies", r"\bCOPIES|EXEMPLAI?RES|EJEMPLARES"),
     (
@@ -53,18 +54,21 @@ _LABELS = (
     ("responsibility", r"RESPONS[AI]BILI"),
     ("bodies", rf"^(?=.*({_BODY}))(?=.*(AUT[HEO]|BOD))|COLLECTIVITE"),
     ("authors", r"\b(AUTHORS?|AUTEURS?|AUTOR(ES|A|IA)?|CREATORS?|CREATEURS?|CREADOR|CRIADOR)\b"),
+    ("authors", r"CONTRIBUT(OR|EUR)|COLABORADOR|\bPRODUC?T(OR|EUR)\b"),
     ("subjects", r"SUBJECT|KEY ?WORD|DESCRIPT(OR|EUR)|DESCRITOR|\bSUJET|MATIERE|\bMATERIAS?\b|ASSUNTO|\bTEMAS?\b"),
     ("subjects", r"\bMOTS? (S )?CLE|PALABRAS? (S )?CLAVE|PALAVRAS? (S )?CHAVE|\bTHEMES?\b"),
     ("abstract", r"ABSTRACT|SUMMARY|\bRESUM(E|EN|O)\b|^DESCRI(PTION|PCION|CAO)$"),
+    ("abstract", r"SCOPE AND CONTENT|PRESENTATION DU CONTENU|ALCANCE Y CONTENIDO|AMBITO E CONTEUDO"),
     ("languages", r"\b(LANGUAGES?|LANGUES?|IDIOMAS?|LENGUAS?|LINGUAS?)\b"),
     ("date", r"\b(YEAR|ANNEE|ANO|DATE|FECHA|DATA)\b"),
     ("places", r"\b(PLACE|LIEU|LUGAR|LOCAL|CITY|VILLE|CIUDAD|CIDADE)\b"),
     ("imprint", r"IMPRINT|IMPRENTA|ADRESSE BIBLIO"),
     ("publishers", r"PUBLISHER|\bEDITEUR|EDITORIAL|\bEDITORA\b|MAISON D EDITION"),
     ("edition", r"\b(EDITION|EDICION|EDICAO)\b"),
-    ("extent", r"\bPAG(ES|INA)|COLL?ATION|COLACION|COLACAO|PHYSI|FISICA"),
+    ("extent", r"\bPAG(ES|INA)|COLL?ATION|COLACION|COLACAO|^(?=.*DESCRI)(?=.*(PHYSI|FISICA))"),
     ("notes", r"\b(NOTES?|NOTAS?)\b"),
 )
+_TIMESTAMP = re.compile("[0-9]{4}-[0-9]{2}-[0-9]{2}T")
 _NAME = re.compile(r"[^\d,]{2,30}, ?[^\d,]{1,30}")
 
 
@@ -88,6 +92,9 @@ def generic_profile(definitions: Sequence[FieldDefinition], sample: Sequence[Rec
                 tags[role] = [tag]
     subtitles, imprints = tags.pop("subtitle", []), tags.pop("imprint", [])
     formats = {role: _format(role, some) for role, some in tags.items()}
+    dates = tags.get("date", [])
+    if any(_TIMESTAMP.match(text) for record in sample for tag in dates for text in record.by_tag.get(tag, ())):
+        formats["date"] = f"left(s({formats['date']}),10)"
     if subtitles and "title" in formats:
         formats["title"] += f'," : "v{subtitles[0]}'
     for tag in imprints[:1]:

@@ -10,6 +10,7 @@ from opac.settings.kinds import LANGUAGES
 
 # Codes and names that libraries use although no standard has them.
 _LIBRARY_CODES = {"ESP": "es", "ING": "en", "ANG": "en", "JAP": "ja", "CASTELLANO": "es"}
+_LONGEST_NAME = 30
 _NO_LANGUAGE = ("UND", "ZXX", "XXX", "XX", "N/A")
 
 
@@ -22,9 +23,9 @@ class Names(NamedTuple):
     def language(self, catalogued: str) -> str:
         if catalogued in self.kept:
             return self.kept[catalogued]
-        tags = language_tags(catalogued)
-        is_unknown = tags == (code_key(catalogued).lower(),) and code_key(catalogued) not in _tags()
-        return catalogued if is_unknown or not tags else ", ".join(language_name(tag, self.reader) for tag in tags)
+        tags = _coded(catalogued, self.reader) or language_tags(catalogued)
+        names = [language_name(tag, self.reader) for tag in tags]
+        return ", ".join(names) if names and names[0].lower() != tags[0] else catalogued
 
     def country(self, code: str) -> str:
         """Nothing, unless this is a code of ISO 3166."""
@@ -47,8 +48,17 @@ def language_tags(catalogued: str) -> tuple[str, ...]:
     shortest = 2 if re.search("[,;/]", whole) else 3
     for parts in (re.findall(r"\w+", whole), re.findall(".{1,3}", whole), re.findall("^(..)[-_]..$", whole)):
         if parts and all(part in known and (len(part) >= shortest or len(parts) == 1) for part in parts):
-            return tuple(dict.fromkeys(known[part] for part in parts))
-    return (whole.lower(),) if any(map(str.isalpha, whole)) else ()
+            return tuple(dict.fromkeys(known[part] for part in parts if part not in _NO_LANGUAGE))
+    return (whole.lower(),) if 1 < sum(map(str.isalpha, whole)) <= _LONGEST_NAME else ()
+
+
+def _coded(code: str, reader: str) -> tuple[str, ...]:
+    """A three-letter code, looked up without loading the names of languages in every language."""
+    from babel import Locale
+    from babel.core import get_global
+
+    tag = get_global("language_aliases").get(code, "").partition("_")[0] if len(code) == 3 else ""
+    return (tag,) if tag in Locale(reader).languages else ()
 
 
 def language_name(tag: str, language: str) -> str:

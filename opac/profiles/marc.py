@@ -2,10 +2,10 @@
 
 import re
 
-from opac.profiles.marc_text import Subfields, field_text, field_texts, plain_subfields, with_twins
+from opac.profiles.marc_text import Subfields, field_text, field_texts, plain_subfields, tidy_fields, with_twins
 from opac.profiles.preparation import HOST, PARTS, RELATED, REST, TEXT, Wanted
 from opac.profiles.punctuation import punctuate, trimmed, unwrapped, without_separator
-from opac.records.marc import CARET, Flavour, MarcField, leader, marc_fields
+from opac.records.marc import CARET, Flavour, MarcField, leader
 from opac.records.record import Field, Record
 
 # The title field, the subfields that open its statement of responsibility, and that of the medium.
@@ -23,7 +23,7 @@ _NUMBERING = {
 
 def prepare(record: Record, wanted: Wanted, flavour: Flavour) -> list[Record]:
     """The prepared record; then, if it has fields in their original script, the same with those in their place."""
-    fields = marc_fields(record)
+    fields = tidy_fields(record)
     versions = [fields]
     if 880 in record.by_tag or (flavour == "unimarc" and any("^6" in text for _, text in record.fields)):
         pairs = with_twins(fields, flavour)

@@ -11,7 +11,8 @@ from itertools import groupby
 from typing import NamedTuple
 
 from opac.profiles.punctuation import SPACED, join, trimmed, unwrapped, without_separator
-from opac.records.marc import Flavour, MarcField
+from opac.records.marc import Flavour, MarcField, marc_fields
+from opac.records.record import Record
 
 Subfields = Sequence[tuple[str, str]]
 
@@ -92,6 +93,7 @@ _NON_FILING = {
     "marc21": dict.fromkeys(("130", "630", "730", "740"), 0) | dict.fromkeys(("240", "242", "245", "440", "830"), 1),
     "unimarc": {"200": 1},
 }
+_INDICATORS = re.compile("##|[0-9 ]#|#[0-9 ]?$")
 _SERIES = {"marc21": ("440", "490"), "unimarc": ("225",)}
 _TERM_LISTS = {"marc21": "653", "unimarc": "610"}
 # In a UNIMARC link, the plain subfield that stands for each subfield of an embedded field.
@@ -104,6 +106,18 @@ _EMBEDDED = {
     "215": {"a": "p"},
     "530": {"a": "t", "v": "v"},
 }
+
+
+def tidy_fields(record: Record) -> list[MarcField]:
+    """Without what a worksheet leaves behind: indicators taken for text, and a subfield code in a control field."""
+    fields = marc_fields(record)
+    for at, (_, _, subfields, data) in enumerate(fields):
+        if data is not None:
+            if "^" in data:
+                fields[at] = fields[at]._replace(data=data.removeprefix("^a"))
+        elif len(subfields) == 1 and "#" in subfields[0][1][:2] and (stray := _INDICATORS.match(subfields[0][1])):
+            fields[at] = fields[at]._replace(subfields=[(subfields[0][0], subfields[0][1][stray.end() :])])
+    return fields
 
 
 def field_texts(field: MarcField, flavour: Flavour) -> list[str]:
@@ -130,7 +144,8 @@ def field_text(field: MarcField, flavour: Flavour, subfields: Subfields | None =
             text = join(trimmed(text) if mark == SUBDIVISION else text, mark if is_ours else stored or mark, value)
     if field.tag in _SERIES[flavour]:
         text = unwrapped(text)
-    text = text if "://" in text else without_separator(text) if layout.is_closed else trimmed(text)
+    if "://" not in text.rpartition(" ")[2]:
+        text = without_separator(text) if layout.is_closed else trimmed(text)
     return _with_non_filing(text, field, flavour)
 
 

@@ -15,6 +15,8 @@ _RICH_TEXT = re.compile(
 )
 _SUBFIELD = re.compile(r" *\^([A-Za-z0-9]) *")
 _MARK = re.compile(r"<(?![\s/=])([^<>=]*)(?:=([^<>=\"]*))?>")
+_MARKED_ARTICLE = re.compile(r"<[^<>=]{1,3}[ '’]>(?=<[^<>=]*=)")  # as in <Les ><100=Cent> jours
+_NEXT_TERM = re.compile("[ ;,]*<[^<>=]*>|<")
 _LIST = re.compile(r">[ ;,]*<|: *<[^<>=]*>\.?$")
 # Marked or not, these do not file. "O", "As" and "Die" are articles in one language and words in another.
 _ARTICLE = re.compile(r"(?:(?:the|an?|les?|la|une?|el|los|las|una|uma) +|l['’] *)(?=\S)", re.IGNORECASE)
@@ -41,11 +43,12 @@ def read_marks(text: str) -> tuple[str, str]:
     text = _NON_SORTING.sub(lambda found: f"<{found[1] or found[2] or ''}>", _without_html(text))
     text = _punctuate_subfields(_CONTROLS.sub(" ", unicodedata.normalize("NFC", text))).replace(_CARET, "^")
     display = filing = ""
-    at = 0
+    at, article = 0, found.end() if (found := _MARKED_ARTICLE.match(text)) else -1
     for mark in _marks(text):
-        between = "; " if at and at == mark.start() else text[at : mark.start()]
+        between = "; " if at and at == mark.start() and at != article else text[at : mark.start()]
         at = mark.end()
-        leading = not any(map(str.isalnum, display + between)) and text[at:].strip() and text[at] != "<"
+        is_followed = at == article or (text[at:].strip() and not _NEXT_TERM.match(text, at))
+        leading = is_followed and not any(map(str.isalnum, display + between))
         display += between + mark[1]
         filing += between + (mark[2] if mark[2] is not None else "" if leading else mark[1])
     return " ".join((display + text[at:]).split()), " ".join((filing + text[at:]).split())
@@ -53,14 +56,14 @@ def read_marks(text: str) -> tuple[str, str]:
 
 def headings(text: str) -> list[str]:
     """The terms of a `<a><b>` list, without a caption such as "Paper on:"; any other text is one heading."""
-    if "<" not in text or not _LIST.search(text):
+    if "<" not in text or not _LIST.search(text) or _MARKED_ARTICLE.match(text):
         return [text]
     terms, at = [], 0
     for mark in _marks(text):
         terms += [text[at : mark.start()], mark[0]]
         at = mark.end()
     terms.append(text[at:])
-    return [term.strip(" ;,.") for term in terms if term.strip(" ;,.") and not term.rstrip().endswith(":")]
+    return [term.strip(" ;,.") for term in terms if any(map(str.isalnum, term)) and not term.rstrip().endswith(":")]
 
 
 def without_article(title: str, language: str = "") -> str:

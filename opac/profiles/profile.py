@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any
@@ -84,12 +84,14 @@ class Profile:
         return Description(database, record.mfn, filing=tuple(filing), **values)
 
     def _values(self, record: Record, filing: Pairs, read_tags: frozenset[int]) -> dict[str, Any]:
-        values: dict[str, Any] = {}
-        tags = record.by_tag.keys()
-        is_plain = marks.is_plain
-        for role, needed, lines, finish in self._readers:
-            if (needed is None or not tags.isdisjoint(needed)) and (found := lines(record)):
-                values[role] = finish(found if is_plain("|".join(found)) else _clean(found, role, filing))
+        tags, is_plain = frozenset(record.by_tag), marks.is_plain
+        read = [(role, found, finish) for role, _, lines, finish in self._readers_of(tags) if (found := lines(record))]
+        if not is_plain("|".join([line for _, found, _ in read for line in found])):
+            read = [
+                (role, found if is_plain("|".join(found)) else _clean(found, role, filing), finish)
+                for role, found, finish in read
+            ]
+        values = {role: finish(found) for role, found, finish in read}
         if not read_tags.issuperset(tags):
             texts = [text for tag, text in record.fields if tag not in read_tags]
             texts = texts if is_plain("|".join(texts)) else _clean(texts, "other", filing)
@@ -108,15 +110,16 @@ class Profile:
         return values
 
     @cached_property
-    def _readers(self) -> list[Reader]:
+    def _readers_of(self) -> Callable[[frozenset[int]], list[Reader]]:
         """Most records lack the fields of most roles, whose formats then need not run."""
         readers: list[Reader] = []
         for role, format in self.formats.items():
-            is_constant = not re.search("mfn|@", self.roles[role].text, re.IGNORECASE)
-            needed = format.tags if is_constant and not format.lines(Record(1, [])) else None
-            finish = _FINISHES.get(role) or (_distinct if role in _REPEATABLE else " ; ".join)
+            needed = format.tags if _needs_a_field(format, self.roles[role].text) else None
+            finish = _FINISHES.get(role) or (_distinct if role in _REPEATABLE else _joined)
             readers.append((role, needed, format.lines, finish))
-        return readers
+        return lru_cache(maxsize=2048)(
+            lambda tags: [reader for reader in readers if reader[1] is None or not tags.isdisjoint(reader[1])]
+        )
 
     @cached_property
     def _all_tags(self) -> frozenset[int]:
@@ -138,8 +141,20 @@ class Profile:
         return {name: getattr(self, name) for name in self.__dataclass_fields__}
 
 
+def _needs_a_field(format: Format, source: str) -> bool:
+    """Whether it prints nothing for every record that has none of its tags."""
+    try:
+        return not re.search("mfn|@", source, re.IGNORECASE) and not format.lines(Record(1, []))
+    except OpacError:
+        return False
+
+
 def _distinct(lines: list[str]) -> tuple[str, ...]:
     return (lines[0],) if len(lines) == 1 else tuple(dict.fromkeys(lines))
+
+
+def _joined(lines: list[str]) -> str:
+    return lines[0] if len(lines) == 1 else " ; ".join(dict.fromkeys(lines))
 
 
 _FINISHES: dict[str, Callable[[list[str]], Any]] = {
@@ -156,7 +171,7 @@ def _language_tags(languages: tuple[str, ...]) -> tuple[str, ...]:
 
 
 def _clean(lines: Iterable[str], role: str, filing: Pairs) -> list[str]:
-    if role == "subjects":
+    if role in ("subjects", "authors", "bodies"):
         lines = [heading for line in lines for heading in marks.headings(line)]
     texts = [marks.read_marks(line) for line in lines]
     filing.extend((shown, filed) for shown, filed in texts if shown != filed and filed)

@@ -1,14 +1,16 @@
 """Join the parts of a reference with one mark at each joint, whatever the cataloguer typed at their ends."""
 
 import re
+import unicodedata
 
 SEPARATORS = ",;:/="
 SPACED = {",": ", ", ";": " ; ", ":": " : ", "/": " / ", "=": " = "}
 
 _LOOSE_ENDS = SEPARATORS + " +،؛\u200e\u200f"
+_OPEN_NUMBER = re.compile(r"(?:(?<![-0-9])[0-9]+|[])?])[-–]$")
 _ABBREVIATION = re.compile(
     r"(?:^|[\W_])(?:[^\W\d_]|al|aum|augm|bros|ca|cia|cie|co|col|coord|corp|corr|dept|dr|[eé]ds?|etc|govt|ill?|illus|inc"
-    r"|jr|ltda?|mr|mrs|no|org|pp|print|pub|rev|sr|st|trad|univ|vols?)\.$|\.\.$",
+    r"|jr|ltda?|mr|mrs|no|org|pp|print|pub|rev|sr|st|trad|univ|vols?)\.$|[^\w]\.\.$|[0-9]\.\.$",
     re.IGNORECASE,
 )
 
@@ -31,9 +33,9 @@ def join(before: str, mark: str, text: str) -> str:
 
 
 def without_separator(text: str) -> str:
-    """A dash after a blank is a separator too; that of "1964-" is not."""
+    """A dash is a separator too, unless it leaves a number open, as in "1964-"."""
     text = text.rstrip(_LOOSE_ENDS)
-    if text.endswith((" -", " --", ".-", ".--", " —", " –")):
+    if text.endswith(("-", "—", "–")) and not _OPEN_NUMBER.search(text[-12:]):
         return text.rstrip("-—–").rstrip(_LOOSE_ENDS)
     return text
 
@@ -44,9 +46,11 @@ def trimmed(text: str) -> str:
         return text
     bare = without_separator(text)
     # A full stop before a comma or colon can only end an abbreviation.
-    if bare.endswith(".") and text.rstrip()[-1] not in SEPARATORS and not _ABBREVIATION.search(bare[-9:]):
-        return without_separator(bare[:-1])
-    return bare
+    if not bare.endswith(".") or text.rstrip()[-1] in SEPARATORS:
+        return bare
+    if _ABBREVIATION.search(unicodedata.normalize("NFC", bare[-12:])):
+        return bare
+    return trimmed(bare[:-1])
 
 
 def unwrapped(text: str, brackets: str = "()") -> str:
