@@ -3,23 +3,23 @@
 from collections.abc import Sequence
 
 from opac.formats.genres import addresses
-from opac.formats.isbd import punctuate
 from opac.formats.marc21 import place_in_host
 from opac.profiles.description import TYPES, Description
+from opac.profiles.punctuation import punctuate
 
 
 def dublin_core(about: Description, page: str) -> list[tuple[str, str]]:
     """Each element's name and text. `page` is the address of the record in the catalogue."""
     numbers = [f"ISBN {number}" for number in about.isbn] + [f"ISSN {number}" for number in about.issn]
     elements: dict[str, Sequence[str]] = {
-        "title": [about.title, *about.other_titles],
+        "title": [about.title, about.original(about.title), *about.other_titles],
         "creator": about.creators,
         "contributor": [about.organiser, about.university, about.meeting],
         "subject": about.subjects,
         "description": [about.abstract, about.edition, *about.notes],
         "publisher": about.publishers,
         "date": [str(about.year or about.date)],
-        "type": [TYPES.get(about.type, ""), about.subtype],
+        "type": [TYPES.get(about.type, ""), about.subtype, about.medium],
         "format": [f"{about.extent} p." if about.extent.isdecimal() else about.extent],
         # An article's standard numbers are those of its host.
         "identifier": [page, *addresses(about), *(() if about.host else numbers)],

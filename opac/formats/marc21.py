@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from functools import cache
 from typing import TYPE_CHECKING, get_args
 
-from opac.formats.isbd import punctuate
 from opac.index.keys import filed_title
 from opac.profiles.description import Description
+from opac.profiles.punctuation import punctuate
 from opac.records.marc import LEADER_TAG, Flavour, MarcField, flavour, marc_record, to_pymarc
 from opac.records.record import Record
 

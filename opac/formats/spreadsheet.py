@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 
 from opac.errors import N_
 from opac.formats.genres import addresses
@@ -49,13 +50,13 @@ def usual_separator(locale: str) -> str:
     from babel import Locale, UnknownLocaleError
     from babel.numbers import get_decimal_symbol
 
-    # A region such as es-419 spans both habits, so there the language decides.
-    found = re.match(r"([a-z]{2,3})\b(?:-([a-z]{2})\b)?", locale.lower())
-    for language, territory in [found.groups(), (found[1], None)] if found else []:
-        try:
-            return ";" if get_decimal_symbol(Locale(language, territory and territory.upper())) == "," else ","
-        except UnknownLocaleError:
-            continue
+    # The language decides for a region that spans both habits (es-419), and for French, to which Babel gives a
+    # decimal point in Rwanda alone.
+    found = re.match(r"([a-z]{2,3})\b(?:(?<!fr)-([a-z]{2})\b)?", locale.lower())
+    if found:
+        for territory in (found[2] and found[2].upper(), None):
+            with suppress(UnknownLocaleError):
+                return ";" if get_decimal_symbol(Locale(found[1], territory)) == "," else ","
     return ","
 
 

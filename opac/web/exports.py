@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from flask import Response, abort, request
+from flask import Response, request
+from werkzeug.exceptions import NotFound
 
 from opac.formats import spreadsheet
 from opac.formats.bibtex import bibtex
@@ -39,8 +40,7 @@ def search(extension: str) -> Response:
     last = min(h2, results.total) if h2 >= first else results.total
     if last - first >= MAX_EXPORT:
         parts = [(start, min(start + MAX_EXPORT - 1, last)) for start in range(first, last + 1, MAX_EXPORT)]
-        values = {"search": visit.search, "extension": extension, "parts": parts, "limit": MAX_EXPORT}
-        response = visit.render("protocols/parts.html", 422, **values)
+        response = visit.render("protocols/parts.html", 422, extension=extension, parts=parts, limit=MAX_EXPORT)
     else:
         documents = list(islice(results.documents(first - 1), max(last - first + 1, 0)))
         name = "records" if len(documents) == results.total or not documents else f"records-{first}-{last}"
@@ -83,7 +83,7 @@ def _layout(visit: Visit, extension: str) -> Layout:
                 f'<?xml version="1.0" encoding="UTF-8"?>\n<collection xmlns="{MARCXML_NAMESPACE}">\n',
                 "</collection>\n",
             )
-    abort(404)
+    raise NotFound
 
 
 def _separator(visit: Visit) -> str:

@@ -1,0 +1,1 @@
+"""What SRU and OAI-PMH requests mean, apart from HTTP."""
