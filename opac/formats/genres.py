@@ -3,6 +3,7 @@
 from typing import Literal
 
 from opac.profiles.description import Description
+from opac.profiles.values import document_type
 
 Genre = Literal["book", "chapter", "article", "paper", "proceedings", "thesis", "periodical", "other"]
 
@@ -22,7 +23,7 @@ def genre(about: Description) -> Genre:
         return _BY_TYPE.get(about.type, "book")
     if about.host_issue or (about.issn and not about.isbn):
         return "article"
-    if about.meeting or about.type == "CONGR":
+    if about.meeting or "CONGR" in (about.type, document_type(about.host)):
         return "paper"
     return "chapter" if about.isbn or (about.publishers and not about.host_volume) else "article"
 

@@ -16,7 +16,7 @@ _SHORT_NAME = 16  # characters, in OpenSearch
 
 def opensearch() -> Response:
     visit = Visit.now()
-    short_name = textwrap.wrap(visit.name, _SHORT_NAME)[0]
+    short_name = "".join(textwrap.wrap(visit.name, _SHORT_NAME)[:1])
     return render_xml(visit, "opensearch", "application/opensearchdescription+xml", short_name=short_name)
 
 

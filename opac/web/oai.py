@@ -76,7 +76,7 @@ def _failure(error: Exception) -> Response:
 
 def _arguments(visit: Visit) -> Given:
     try:
-        pairs = [pair for pair in visit.parameters if pair != ("", "")]
+        pairs = visit.parameters
     except RequestError as error:
         raise HarvestError("badArgument", str(error)) from None
     verbs, given = [value for name, value in pairs if name == "verb"], dict(pairs)

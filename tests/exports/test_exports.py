@@ -85,6 +85,8 @@ def test_a_bibtex_parser_reads_the_bibtex(library):
     [
         ({"host": "Recueil", "publishers": ("Karthala",)}, "CHAP", "@incollection"),
         ({"host": "Actes", "meeting": "Assises"}, "CPAPER", "@inproceedings"),
+        ({"host": "Deserts: proceedings of a symposium"}, "CPAPER", "@inproceedings"),
+        ({"host": "Proceedings of the Academy", "host_issue": "2"}, "JOUR", "@article"),
         ({"type": "CONGR"}, "CONF", "@proceedings"),
         ({"type": "PERIO"}, "JFULL", "@misc"),
         ({}, "BOOK", "@book"),
