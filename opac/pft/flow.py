@@ -16,27 +16,34 @@ _SILENT = ("lw", "newline", "proc", "putenv", "system", "procx")
 class Flow(Generic[State]):
     """`advance` gives the state after a piece: a `Literal`, or the selector, variable or call of unknown text."""
 
-    def __init__(self, advance: Callable[[State, Node], State]) -> None:
-        self._advance = advance
+    def __init__(self, tree: nodes.Sequence, advance: Callable[[State, Node], State]) -> None:
+        self._tree, self._advance = tree, advance
+        absent = {id(node.selector) for node in nodes.walk(tree) if isinstance(node, nodes.Dummy) and not node.present}
+        self._expected = {selector.tag for selector in nodes.selectors(tree) if id(selector) not in absent}
 
-    def after(self, node: Node, states: list[State]) -> list[State]:
+    def ends(self, start: State) -> list[State]:
+        return self._after(self._tree, [start])
+
+    def _after(self, node: Node, states: list[State]) -> list[State]:
         match node:
             case nodes.Sequence(elements):
                 return self._in_turn(elements, states)
             case nodes.If(_, then, otherwise):
-                return _either(self.after(then, states), self.after(otherwise, states))
+                return _either(self._after(then, states), self._after(otherwise, states))
             case nodes.Select(_, cases, otherwise):
-                return _either(*(self.after(body, states) for _, body in cases), self.after(otherwise, states))
+                return _either(*(self._after(body, states) for _, body in cases), self._after(otherwise, states))
             case nodes.Group(body) | nodes.While(_, body) | nodes.Substring(body, 0, None):
-                return self.after(body, states)
+                return self._after(body, states)
             case nodes.Field(selector, prefix, before, after, suffix):
                 texts = before and before.text, after and after.text, suffix
                 first, *last = (Literal(text or "", selector.place) for text in texts)
                 return _either(self._in_turn((*prefix, first, selector, *last), states), states)
+            case nodes.Dummy(selector, prefix, False) if selector.tag not in self._expected:
+                return self._in_turn(prefix, states)  # `"text"n9999` is an idiom for text that holds a '
             case nodes.Dummy(_, prefix):
                 return _either(self._in_turn(prefix, states), states)
             case nodes.Call("ref", [_, body]):
-                return self.after(body, states)
+                return self._after(body, states)
             case nodes.Command("/" | "#"):
                 node = Literal("\n")
             case nodes.Command("x" | "c"):
@@ -51,7 +58,7 @@ class Flow(Generic[State]):
 
     def _in_turn(self, elements: Iterable[Node], states: list[State]) -> list[State]:
         for element in elements:
-            states = self.after(element, states)
+            states = self._after(element, states)
         return states
 
 

@@ -36,7 +36,7 @@ def _prefix(value: Value) -> str:
 
 WWWISIS = (
     Setting("path", kinds.path, REQUIRED, "The application's parameter file, such as `param.in`."),
-    Setting("folder", kinds.path, None, "The application's top folder, if it is above that of `path`."),
+    Setting("folder", kinds.path, None, "The top folder of its pages, if it is not the folder of `path`."),
     Setting("prefix", _prefix, "wwwisis", "The address that this folder had on the old server, such as `/biblio`."),
     Setting("home", kinds.word, "", "The first page, from the top folder. Detected if not set."),
     Setting("moved", _moves, (), r"Where old absolute paths now lead, one a line: `C:\isis\data -> ../data`."),

@@ -141,4 +141,5 @@ def _doubts(own: FormatSettings, tree: nodes.Sequence, settings: Settings) -> It
         except OpacError:  # told with the database
             continue
         for tag, place in {one.tag: one.place for one in nodes.selectors(tree) if one.tag in private}.items():
-            yield f"{place}: v{tag} is private, so it stays empty; 'public = {tag}' under [database {database.name}] shows it"
+            mend = f"'public = {tag}' under [database {database.name}] shows it"
+            yield f"{place}: v{tag} is private, so it stays empty; {mend}"

@@ -1,7 +1,6 @@
 """The addresses of a WWWISIS application: its program under any name, and its static pages."""
 
 import logging
-import re
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -20,7 +19,6 @@ if TYPE_CHECKING:
 # These pages have scripts, frames and pictures from anywhere, and must go on working.
 POLICY = "object-src 'self';base-uri 'self'"
 _MAX_PARAMETER_FILES = 8
-_PROGRAM = re.compile(r"(?:[\w.~ -]+/)*[\w.~ -]*")
 
 log = logging.getLogger("opac")
 
@@ -74,8 +72,7 @@ class _View:
 
         application, program = self._application, address.partition("[")[0]
         entries = list(filter(None, map(application.folders.entry, names[:_MAX_PARAMETER_FILES])))
-        # Formats link to SCRIPT_NAME, so it must not be made to name another host.
-        if len(entries) < len(names) or not _PROGRAM.fullmatch(program):
+        if len(entries) < len(names):
             abort(404)
         script = {
             "SCRIPT_NAME": self._root + quote(f"/{program}").rstrip("/"),

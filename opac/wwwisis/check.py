@@ -1,7 +1,7 @@
 """What `opac check` says of an application, before anyone visits it."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from pathlib import Path
 from urllib.parse import unquote
@@ -15,7 +15,7 @@ from opac.settings.load import load_settings
 from opac.settings.model import Settings
 from opac.wwwisis.application import Application
 from opac.wwwisis.echoes import unsafe_echoes
-from opac.wwwisis.files import found
+from opac.wwwisis.files import NoFile, found
 from opac.wwwisis.form import PROCESS_TAGS
 from opac.wwwisis.pages import CALL, Pages, can_be_inserted
 from opac.wwwisis.parameters import FORMATS, OPEN_TO_VISITORS, UNSUPPORTED, Parameter, why_refused
@@ -91,8 +91,10 @@ class _Check:
             yield WARNING, f"{parameter} is not in lower case, so WWWISIS ignored it; correct it or remove it"
         if value and UNKNOWN not in value and name in ("gizmo", "uctab", "actab"):
             find = survey.files.database if name == "gizmo" else survey.files.file
-            if not survey.find(parameter, find, value.partition(",")[0]):
-                yield name == "gizmo", f"{parameter} {survey.missing[-1][1]}"
+            try:
+                find(value.partition(",")[0])
+            except NoFile as error:
+                yield name == "gizmo", f"{parameter} {error}"
 
     def _format(self, survey: Survey, surveyed: SurveyedFormat) -> Iterator[Finding]:
         role, tree, problems = surveyed
@@ -104,23 +106,29 @@ class _Check:
             if isinstance(call, nodes.Call):
                 yield from self._call(survey, call)
         if role in _DISPLAYS:
-            visitors = (
-                self._aimed_tags | _ECHOED | {int(tag.value) for tag in survey.given("tcg") if tag.value.isdecimal()}
-            )
-            for place, danger in unsafe_echoes(
-                tree, lambda tag: tag in visitors or (role != "pft" and tag not in PROCESS_TAGS)
-            ):
-                mend = "write it between tags, or as an ordinary attribute in double quotes"
-                yield (
-                    WARNING,
-                    f"{_at(place)}: a visitor's text is written {danger}, where it can be made to run; {mend}",
-                )
+            yield from self._echoes(survey, role, tree)
         if role in ("pft", "freq"):
-            for master in survey.shown:
-                private = self._private_tags(master)
-                for selector in (selector for selector in nodes.selectors(tree) if selector.tag in private):
-                    what = f"v{selector.tag} of {master.name} is private in its profile, but this format shows it"
-                    yield WARNING, f"{_at(selector.place)}: {what}; remove it unless readers may see it"
+            yield from self._private_fields(survey, tree)
+
+    def _echoes(self, survey: Survey, role: str, tree: nodes.Sequence) -> Iterator[Finding]:
+        tags = self._aimed_tags | _ECHOED | {int(tag.value) for tag in survey.given("tcg") if tag.value.isdecimal()}
+
+        def is_visitors(tag: int) -> bool:
+            return tag in tags or (role != "pft" and tag not in PROCESS_TAGS)
+
+        mend = "write it between tags, or as an ordinary attribute in double quotes"
+        for place, danger in unsafe_echoes(tree, is_visitors):
+            yield WARNING, f"{_at(place)}: a visitor's text is written {danger}, where it can be made to run; {mend}"
+
+    def _private_fields(self, survey: Survey, tree: nodes.Sequence) -> Iterator[Finding]:
+        private = frozenset().union(*map(self._private_tags, survey.shown)) - self._aimed_tags
+        first: dict[tuple[str, int], Place] = {}
+        for selector in nodes.selectors(tree):
+            if selector.tag in private and selector.tag not in PROCESS_TAGS:
+                first.setdefault((selector.place.file, selector.tag), selector.place)
+        for (_, tag), place in first.items():
+            what = f"v{tag} is private in the database's profile, but this format uses it"
+            yield WARNING, f"{_at(place)}: {what}; remove it unless readers may see it"
 
     def _call(self, survey: Survey, call: nodes.Call) -> Iterator[Finding]:
         match call:
@@ -181,7 +189,7 @@ class _Check:
     def _lists(self) -> Iterator[Finding]:
         settings, place = self._application.settings, self._settings.source
         every = [survey.files for survey in self._surveys]
-        finders = {
+        finders: dict[str, tuple[tuple[str, ...], list[Callable[[str], Path]]]] = {
             "databases": (settings.databases, [files.database for files in every]),
             "formats": (settings.formats, [files.format for files in every]),
             "parameter_files": (settings.parameter_files, [self._application.folders.file]),

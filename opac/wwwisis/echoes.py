@@ -29,7 +29,7 @@ def unsafe_echoes(tree: nodes.Sequence, is_visitors: Callable[[int], bool]) -> l
             found[place, danger] = None
         return _reduced(state + "x")
 
-    Flow(advance).after(tree, [""])
+    Flow(tree, advance).ends("")
     return list(found)
 
 

@@ -1,7 +1,7 @@
 """What `pft` runs on: the hits of a search, a range of records, the keys of the dictionary, or counted lines."""
 
 from bisect import bisect_left
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice, takewhile
 from typing import NamedTuple
@@ -116,11 +116,16 @@ def _postings(catalog: Catalog, keys: FstSpace, key: str, ids: list[int]) -> Ite
     return (f"^i{index}{posting}" for index, posting in enumerate(postings, 1))
 
 
-def frequencies(outputs: Iterable[str], parameters: Parameters) -> list[list[Field]]:
-    """Each distinct line, how often it was written, and the sum of what it counted for, which is one each time."""
-    counts = Counter(line for output in outputs for line in origins.split(output, "\n") if line)
-    line_tag, *count_tags = map(parameters.tag, ("tfe", "tfq", "tfs"))
-    return [[(line_tag, line), *((tag, str(counts[line])) for tag in count_tags)] for line in sorted(counts)]
+def frequencies(outputs: Iterable[tuple[str, float]], parameters: Parameters) -> list[list[Field]]:
+    """From each record's lines and its value: each distinct line, how often it was written, and its values' sum."""
+    counts: Counter[str] = Counter()
+    sums: defaultdict[str, float] = defaultdict(float)
+    for output, value in outputs:
+        for line in filter(None, origins.split(output, "\n")):
+            counts[line] += 1
+            sums[line] += value
+    tags = list(map(parameters.tag, ("tfe", "tfq", "tfs")))
+    return [list(zip(tags, (line, str(counts[line]), f"{sums[line]:.15g}"), strict=True)) for line in sorted(counts)]
 
 
 def numbered(passes: list[list[Field]]) -> Iterator[Row]:

@@ -14,7 +14,10 @@ TYPES = {
     **TEXTS,
     **{f".{kind}": f"image/{kind}" for kind in ("gif", "png", "jpeg", "bmp", "webp")},
     **{f".{kind}": f"font/{kind}" for kind in ("woff", "woff2", "ttf")},
-    **{".jpg": "image/jpeg", ".ico": "image/x-icon", ".svg": "image/svg+xml", ".pdf": "application/pdf"},
+    ".jpg": "image/jpeg",
+    ".ico": "image/x-icon",
+    ".svg": "image/svg+xml",
+    ".pdf": "application/pdf",
 }
 _FRAGMENTS = (".pft", ".pro", ".epi", ".hdr", ".ftr", ".txt", ".inc")
 _HOMES = ("index.htm", "index.html", "default.htm", "default.html")

@@ -8,19 +8,19 @@ from opac.pft import origins
 from opac.pft.errors import Place
 from opac.wwwisis.errors import not_read_only, not_the_visitors
 
-FORMATS = ("cgi", "pft", "prolog", "epilog", "proc", "freq", "stop", "quitpft", "pftgen")
+FORMATS = ("cgi", "pft", "prolog", "epilog", "proc", "freq", "freqs", "freqv", "stop", "quitpft", "pftgen")
 # The parameter that moves a field, and the tag that the field has otherwise.
-MOVES = {
-    **{"tpo": 1001, "ttt": 1002, "trp": 1003, "tpm": 1011, "tbo": 1021, "tt1": 1031, "tt2": 1032},
-    **{"tui": 1041, "tpa": 1042, "tdb": 1051, "tck": 1, "tpt": 2, "tps": 3, "tfe": 1, "tfq": 2, "tfs": 3},
-}
+MOVES = (
+    {"tpo": 1001, "ttt": 1002, "trp": 1003, "tpm": 1011, "tbo": 1021, "tt1": 1031, "tt2": 1032}
+    | {"tui": 1041, "tpa": 1042, "tdb": 1051}
+    | {"tck": 1, "tpt": 2, "tps": 3, "tfe": 1, "tfq": 2, "tfs": 3}
+)
 OPEN_TO_VISITORS = frozenset(
     {"bool", "h1", "h2", "count", "step", "from", "to", "k1", "k2", "posting", "posttag", "user", "pass"}
     | {"reverse", "notermtail", "hlbool", "hltags", "hltext"}
 )
 UNSUPPORTED = frozenset(
-    {"next", "callflag", "decod", "cipchange", "hlbool", "hltags", "hltext", "freqs", "freqv", "nomaster"}
-    | {"args", "hello", "menu"}
+    {"next", "callflag", "decod", "cipchange", "hlbool", "hltags", "hltext", "nomaster"} | {"args", "hello", "menu"}
 )
 KNOWN = frozenset(
     {"ctttype", "in", "tcg", "pfxtag", "get", "env", "db", "gizmo", "cipar", "pfttag", "tnq", "uctab", "actab"}

@@ -1,5 +1,6 @@
 """One index for each database of an application, made by the database's own FST."""
 
+import logging
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
@@ -17,10 +18,23 @@ from opac.settings.wwwisis import WwwisisSettings
 from opac.wwwisis.application import DATABASE, Application
 from opac.wwwisis.survey import Survey, SurveyedDatabase, surveys
 
+log = logging.getLogger("opac")
+
 
 def wwwisis_plans(settings: Settings) -> list[Plan]:
     application = Application(settings)
-    return [_plan(application, database) for database in databases_of(surveys(application))]
+    found = surveys(application)
+    plans = []
+    for database in databases_of(found):
+        try:
+            # An old folder holds forgotten databases, and a damaged one must not keep the catalogue offline.
+            if database.master not in found[0].shown:
+                source(application.settings, database)
+        except OpacError as error:
+            log.warning("This database is not indexed: %s", error)
+        else:
+            plans.append(_plan(application, database))
+    return plans
 
 
 def databases_of(found: Iterable[Survey]) -> list[SurveyedDatabase]:
@@ -28,7 +42,9 @@ def databases_of(found: Iterable[Survey]) -> list[SurveyedDatabase]:
     merged: dict[object, SurveyedDatabase] = {}
     for database in (database for survey in found for database in survey.databases()):
         known = merged.get(database.master, database)
-        merged[database.master] = known._make(old or new for old, new in zip(known, database, strict=True))
+        merged[database.master] = SurveyedDatabase(
+            database.master, *(old or new for old, new in zip(known[1:], database[1:], strict=True))
+        )
     return list(merged.values())
 
 
@@ -46,14 +62,16 @@ def source(settings: WwwisisSettings, files: SurveyedDatabase) -> Source:
     """Its entry in the manifest lists the tags that are the database's own: those defined, and those in use."""
     database = open_database(files.master, settings.database_encoding)
     encoding = code_page(database) or "utf-8"
-    fst = files.fst and Fst.from_files(
-        files.fst,
-        encoding=encoding,
-        stopwords=files.stopwords,
-        alphabet=files.alphabet,
-        uppercase=files.uppercase,
-        key_length=settings.key_length,
-    )
+    fst = None
+    if files.fst:
+        fst = Fst.from_files(
+            files.fst,
+            encoding=encoding,
+            stopwords=files.stopwords,
+            alphabet=files.alphabet,
+            uppercase=files.uppercase,
+            key_length=settings.key_length,
+        )
     keys = f"keys from {files.fst.name}" if files.fst else "no FST, so it cannot be searched"
     note = (
         f"for WWWISIS, encoding {database.encoding} ({'as set' if settings.database_encoding else 'detected'}), {keys}"

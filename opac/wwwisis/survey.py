@@ -1,5 +1,6 @@
 """Learn, without a request, which parameters an application can give, and so which files it uses."""
 
+import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -61,8 +62,15 @@ class Survey:
         try:
             return find(name)
         except NoFile as error:
-            self.missing.append((parameter, str(error)))
+            if not self._is_accidental(parameter):
+                self.missing.append((parameter, str(error)))
             return None
+
+    def _is_accidental(self, parameter: Parameter) -> bool:
+        """Whether it comes from a way through `cgi=` that no form takes: an empty field, or two lines run together."""
+        siblings = (other.value for other in self.parameters if other.place == parameter.place and other != parameter)
+        emptied = parameter.value in (value.replace(UNKNOWN, "") for value in siblings)
+        return emptied or bool(re.match(rf"@\.\w|[^'\"|]*{parameter.name}=", parameter.value))
 
     def databases(self) -> Iterator[SurveyedDatabase]:
         """The tables count only for the databases that it searches."""
@@ -89,10 +97,9 @@ class Survey:
         folders = self._application.folders
         if parameter.name == "cgi":
             for surveyed in self._formats(parameter):
-                self.formats.append(surveyed)
-                self.parameters += (
-                    _possible_parameters(surveyed.tree) if surveyed.tree and surveyed not in self.formats[:-1] else []
-                )
+                if surveyed not in self.formats:
+                    self.formats.append(surveyed)
+                    self.parameters += _possible_parameters(surveyed.tree) if surveyed.tree else []
         elif path := self.find(parameter, folders.file, parameter.value):
             if parameter.name == "in":
                 self._read(path)
@@ -102,7 +109,9 @@ class Survey:
     def _formats(self, parameter: Parameter) -> list[SurveyedFormat]:
         value, folders = parameter.value, self._application.folders
         if not value.startswith("@") or "," in value:
-            return [] if UNKNOWN in value else [self._examine(parameter.name, value, parameter.place)]
+            if UNKNOWN in value or self._is_accidental(parameter):
+                return []
+            return [self._examine(parameter.name, value, parameter.place)]
         if UNKNOWN in value:
             listed = folders.settings.formats
             paths = [found(self.files.format, name) for name in listed]
@@ -172,7 +181,7 @@ def _possible_lines(tree: nodes.Sequence) -> list[_Line]:
             text, place = _shortened(text + part), place if text or not part else piece.place
         return text, place
 
-    unfinished = Flow(advance).after(tree, [fresh])
+    unfinished = Flow(tree, advance).ends(fresh)
     return [line for line in dict.fromkeys(ended + unfinished) if line[0]]
 
 

@@ -13,6 +13,7 @@ from opac.index.spaces import FstSpace
 from opac.pft import origins
 from opac.pft.errors import Fault, FormatError, Place
 from opac.pft.format import Format
+from opac.pft.functions import FUNCTIONS
 from opac.pft.origins import Origin
 from opac.pft.run import Context, Environment
 from opac.records.record import Field, Record
@@ -95,7 +96,7 @@ class Transaction:
         self._open(database)
         self._compile("prolog", "epilog")
         try:
-            self._compile("pft", "proc", "freq", "stop", "quitpft", "pftgen")
+            self._compile("pft", "proc", "freq", "freqs", "freqv", "stop", "quitpft", "pftgen")
         except Exit as failure:
             if failure.code == errors.BAD_FORMAT:
                 self._write(self._trace("prolog", self._form.fields))
@@ -148,19 +149,23 @@ class Transaction:
             self._process[tag] = [origins.join([part for piece in pieces for part in (entity, piece)][1:])]
 
     def _rows(self) -> Iterator[Row]:
-        if "freq" not in self.parameters:
-            yield from self._records(self._selections(self._most))
-        else:
-            most = self._most * COUNTED_PER_RECORD
-            selections = self._selections(most + 1)
-            if sum(len(selection.documents) for selection in selections) > most:
-                raise too_much(f"freq= would count more than {most} records; 'max_records =' raises that")
-            outputs = (self._charged(self._on_row("freq", row)) for row in self._records(selections))
-            passes = listing.frequencies(outputs, self.parameters)
-            total = self._process[self.parameters.tag("ttt")]
-            yield from self._with_form(listing.numbered(passes[: self._most * KEYS_PER_RECORD]), int(total[0]))
+        yield from self._frequencies() if "freq" in self.parameters else self._records(self._selections(self._most))
         if "k1" in self.parameters:
             yield from self._keys()
+
+    def _frequencies(self) -> Iterator[Row]:
+        most = self._most * COUNTED_PER_RECORD
+        selections = self._selections(most + 1)
+        if sum(len(selection.documents) for selection in selections) > most:
+            raise too_much(f"freq= would count more than {most} records; 'max_records =' raises that")
+        outputs = (
+            (self._charged(self._on_row("freq", row)), FUNCTIONS["val"](self._on_row("freqv", row) or "1"))
+            for row in self._records(selections)
+        )
+        passes = listing.frequencies(outputs, self.parameters)
+        passes.sort(key=lambda fields: self._charged(self._trace("freqs", fields)))
+        total = selections[0].total if selections else 0
+        return self._with_form(listing.numbered(passes[: self._most * KEYS_PER_RECORD]), total)
 
     def _selections(self, most: int) -> list[Selection]:
         """A range is no filter on a search: given both, both are listed."""
