@@ -235,7 +235,6 @@ def test_a_harvest_during_a_slow_build_misses_nothing(library, monkeypatch):
 
     library.records[1][10] = "Café"
     monkeypatch.setattr(generations, "_file_checksum", slow_checksum)
-    monkeypatch.setattr(opac.indexing.refresh, "_usable", lambda plan, say: None)
     library.rebuild()
     assert library.days(from_=visits[-1]) == {2: 2}
 
@@ -297,3 +296,12 @@ def test_no_request_gives_a_fault_or_ill_formed_xml(demo_app, verb, arguments, f
     for query in (arguments, {"resumptionToken": token}):
         root = ask(demo_app.test_client(), "/oai", verb=verb, **query)
         assert root[2].tag.partition("}")[2] in (verb, "error")
+
+
+def test_a_catalogue_with_no_records_is_still_a_repository(tmp_path):
+    path = tmp_path / "empty.xml"
+    path.write_text('<collection xmlns="http://www.loc.gov/MARC21/slim"/>')
+    client = opac.create_app(path).test_client()
+    assert texts(ask(client, "/oai", verb="Identify"), "earliestDatestamp")
+    assert error(ask(client, "/oai", verb="ListRecords", metadataPrefix="oai_dc")) == "noRecordsMatch"
+    assert error(ask(client, "/oai", verb="ListMetadataFormats", identifier="oai:localhost:main/1")) == "idDoesNotExist"
