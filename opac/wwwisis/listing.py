@@ -6,6 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice, takewhile
 from typing import NamedTuple
 
+from pyroaring import BitMap
+
 from opac.index.catalog import Catalog
 from opac.index.evaluation import Documents, Evaluation, Work
 from opac.index.expression import Node, Term, parse
@@ -92,7 +94,7 @@ def dictionary(catalog: Catalog, keys: FstSpace, parameters: Parameters, most: i
     entries = takewhile(
         lambda entry: not last or entry.key <= last, islice(keys.entries(first), _MAX_KEYS_READ // (1 + len(ids)))
     )
-    wanted = (entry for entry in entries if not ids or any(keys.keyed(entry.key, number + 1) for number in ids))
+    wanted = (entry for entry in entries if not ids or _holders(keys, entry.key, ids))
 
     def passes() -> Iterator[list[Field]]:
         for entry in islice(wanted, parameters.number("count")):
@@ -106,10 +108,15 @@ def dictionary(catalog: Catalog, keys: FstSpace, parameters: Parameters, most: i
     return list(islice(passes(), most))
 
 
+def _holders(keys: FstSpace, key: str, ids: list[int]) -> Documents:
+    """The index stores each id of an FST one higher."""
+    return BitMap().union(*(keys.keyed(key, number + 1) for number in ids)) if ids else keys.keyed(key)
+
+
 def _postings(catalog: Catalog, keys: FstSpace, key: str, ids: list[int]) -> Iterator[str]:
     postings = (
         f"^m{catalog.record(document).mfn}^t{number}^o{occurrence}^c{count}"
-        for document in catalog.orderings["mfn"].walk(keys.keyed(key))
+        for document in catalog.orderings["mfn"].walk(_holders(keys, key, ids))
         for _, number, occurrence, count in sorted(each for each in keys.postings(document) if each[0] == key)
         if not ids or number in ids
     )

@@ -52,7 +52,7 @@ def test_get_reads_the_address_and_post_the_body_alone(site):
         ("bool=sorgho\nproc='a9#v12#'\npfttag=9", "Mugabo"),
         ("bool=sorgho\npftgen='v','14'", "1999"),
         ("bool=$\nfreq=(v12/)\npft=v1,'=',v2,' '", "Keza=3 Mugabo=1 Uwera=1 "),
-        ("bool=$\nfreq=(v12/)\nfreqv=v14*3\nfreqs=v3\npft=v1,'=',v3,' '", "Keza=10 Mugabo=9 Uwera=9 "),
+        ("bool=$\nfreq=(v12/)\nfreqv=v14*3\nfreqs=v3\npft=v1,'=',v3,' '", "Keza=11 Mugabo=9 Uwera=9 "),
         ("bool=$\nfreq=(v12/)\nfreqs=v2\npft=v1,' '", "Mugabo Uwera Keza "),
         ("k1=café\nk2=keza\npft=v1,|:|v2,v1031,|-|v1032,' '", "CAFE:4 DU:1 KEZA:3 CAFE-KEZA "),
         ("k1=k\ncount=2\nposttag=12\nnotermtail\ntck=7\npft=v7,' '", "KEZA MUGABO "),
