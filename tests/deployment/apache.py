@@ -100,7 +100,7 @@ class Server(NamedTuple):
 
     def ask(self, address, form=None):
         """The address goes exactly as written, and a redirection is not followed."""
-        connection = HTTPConnection("127.0.0.1", self.port, timeout=60)
+        connection = HTTPConnection("127.0.0.1", self.port, timeout=30)
         try:
             if form is None:
                 connection.request("GET", address)

@@ -16,6 +16,8 @@ from tests.support import Page, program, served, write_id, write_site
 LEGACY = BUNDLE / "tests" / "data" / "legacy-site"
 MODULES = {"cgi": ["cgi"], "wsgi": ["wsgi"]}
 
+root_only = pytest.mark.skipif(not IS_ROOT, reason="only root can run Apache as another user")
+
 
 @pytest.fixture(scope="module")
 def root(request):
@@ -31,8 +33,9 @@ def run(root):
     python = install(root / "mon python é")
 
     def run_opac(*arguments, folder=root):
+        """With a strict umask, which must not shut Apache out."""
         done = subprocess.run(
-            [python, "-m", "opac", *arguments], cwd=folder, capture_output=True, text=True, umask=0o022
+            [python, "-m", "opac", *arguments], cwd=folder, capture_output=True, text=True, umask=0o077
         )
         assert done.returncode == 0, done.stdout + done.stderr
         return done.stdout + done.stderr
@@ -137,9 +140,8 @@ def test_nothing_else_is_exposed(server):
     assert {server.ask(f"/catalogue/{name}").status_code for name in by_the_catalogue} <= {403, 404}
 
 
+@root_only
 def test_the_index_belongs_to_another_user_and_is_only_read(server, sites):
-    if not IS_ROOT:
-        pytest.skip("only root can run Apache as another user")
     index = sites["/catalogue"] / "index"
     refused = subprocess.run(["touch", index / "test"], user=WEB_USER, group=WEB_USER, capture_output=True)
     assert refused.returncode != 0
@@ -165,6 +167,14 @@ def test_under_cgi_a_missing_index_says_what_to_run_and_is_not_built(server, sit
     assert not list(index.glob("generation*"))
 
 
+@pytest.mark.parametrize("gateway", ["wsgi"], indirect=True)
+@root_only
+def test_under_mod_wsgi_an_index_that_it_may_not_build_says_what_to_run(server):
+    answer = server.ask("/unbuilt/search?q1=eau")
+    assert answer.status_code == 503
+    assert "opac index" in answer.text
+
+
 def test_broken_settings_show_no_path_log_one_line_and_mend_with_no_restart(server, sites, root):
     site = sites["/changing"]
     settings = site / "config" / "param.ini"
@@ -180,7 +190,8 @@ def test_broken_settings_show_no_path_log_one_line_and_mend_with_no_restart(serv
     assert "opac check" in answer.text
     assert root.name not in answer.text
     assert len(titles(server, "/changing")) == 1
-    (line,) = server.log.read_text()[before:].splitlines()
+    # Once mended, mod_wsgi also notes that it cannot look at this site's private database.
+    (line,) = [line for line in server.log.read_text()[before:].splitlines() if "books.id" not in line]
     assert re.search(r"param\.ini, line \d+: unknown setting 'langage'; did you mean 'language'", line)
 
 

@@ -169,3 +169,9 @@ def test_with_no_address_there_is_a_slip_alone_and_nothing_is_stored(client, tmp
 def test_an_empty_request_or_a_bookmarked_slip_leads_back(demo):
     assert demo.post("/site/request", data={"subject": "Feedback", "Message": " "}).status_code == 400
     assert demo.get("/site/request").location == "/site/"
+
+
+def test_the_address_without_its_last_slash_gets_a_whole_redirection(demo):
+    response = demo.get("/site", headers={"Accept-Encoding": "gzip"})
+    assert response.location.endswith("/site/")
+    assert response.content_length in (None, len(response.data))
