@@ -30,7 +30,8 @@ def labelled(record: Record, about: Description, profile: dict[str, Any], _: Tra
         words = (_in_words(text, tag, labels.get(tag, ""), profile, _, names) for text in texts)
         values = [links.value(text, kinds.get(tag, "")) for text in words]
         # A field that a standard format does not have is for the library's own use.
-        entries.append(Entry(label_of(tag, labels, _), values, profile["strict_isbd"] and tag not in labels))
+        is_technical = tag in profile["technical"] or (profile["strict_isbd"] and tag not in labels)
+        entries.append(Entry(label_of(tag, labels, _), values, is_technical))
     return merged(entries)
 
 

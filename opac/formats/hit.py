@@ -85,7 +85,7 @@ class Hit:
             kept = {text: name for text, tag in pairs if (name := names[tag][self._language]).lower() != tag}
         return labelled(self.record, about, self.profile, self._translate, Names(self._language, kept))
 
-    def tagged(self) -> list[tuple[str, str]]:
+    def tagged(self) -> list[list[tuple[str, bool]]]:
         from opac.formats.tagged import tagged
 
         return tagged(self.record, is_marc=self.profile["prepare"] in ("marc21", "unimarc"))

@@ -8,22 +8,23 @@ from opac.records.record import Record
 
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 _NON_SORTING = str.maketrans({"\x88": "<<", "\x98": "<<", "\x89": ">>", "\x9c": ">>"})
+_RIGHT_TO_LEFT = re.compile("[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]")
 
 
-def tagged(record: Record, *, is_marc: bool) -> list[tuple[str, str]]:
-    """Each line as its opening (tag, and indicators) and its text."""
+def tagged(record: Record, *, is_marc: bool) -> list[list[tuple[str, bool]]]:
+    """Each line in pieces, and whether each runs from right to left: it must not drag the next code along."""
     if is_marc:
-        lines = [("LDR ", leader(record).replace(" ", "#")), *map(_line, marc_fields(record))]
+        lines = [["LDR ", leader(record).replace(" ", "#")], *map(_pieces, marc_fields(record))]
     else:
-        lines = [(f"{tag:03} ", text) for tag, text in record.fields]
-    return [(_printable(opening), _printable(text)) for opening, text in lines]
+        lines = [[f"{tag:03} ", *re.split(r"(\^.)", text)] for tag, text in record.fields]
+    return [[(_printable(piece), bool(_RIGHT_TO_LEFT.search(piece))) for piece in line] for line in lines]
 
 
-def _line(field: MarcField) -> tuple[str, str]:
+def _pieces(field: MarcField) -> list[str]:
     if field.data is not None:
-        return f"{field.tag} ", field.data
-    subfields = "".join(f"${code}{value}" for code, value in field.subfields)
-    return f"{field.tag} {field.indicators.replace(' ', '#')}", subfields
+        return [f"{field.tag} ", field.data]
+    subfields = [piece for code, value in field.subfields for piece in (f"${code}", value)]
+    return [f"{field.tag} {field.indicators.replace(' ', '#')}", *subfields]
 
 
 def _printable(text: str) -> str:

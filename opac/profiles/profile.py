@@ -1,7 +1,7 @@
 """A profile: one ISIS format for each role of a Description, the fields' labels, and the tags that stay private."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache, partial
 from itertools import zip_longest
@@ -64,6 +64,7 @@ class Profile:
             "prepare": self.prepare,
             "strict_isbd": self.strict_isbd,
             "labels": list(self.labels.items()),
+            "technical": sorted(self.unsearched & self.labels.keys()),
             "roles": {role: sorted(self.source_tags(role)) for role in roles},
         }
 
@@ -76,37 +77,40 @@ class Profile:
         if self.prepare:
             values = self._prepared_values(record, filing)
         else:
-            values = self._values(record, filing, self._read_tags)
+            values = self._values(record, filing, self._code_tags)
         if "date" in values and (years := years_in(values["date"])):
             values["year"] = int(years[0])
         if "languages" in values:
             values["language_tags"] = _language_tags(values["languages"])
         return Description(database, record.mfn, filing=tuple(filing), **values)
 
-    def _values(self, record: Record, filing: Pairs, read_tags: frozenset[int]) -> dict[str, Any]:
-        tags, is_plain = frozenset(record.by_tag), marks.is_plain
-        read = [(role, found, finish) for role, _, lines, finish in self._readers_of(tags) if (found := lines(record))]
-        if not is_plain("|".join([line for _, found, _ in read for line in found])):
-            read = [
-                (role, found if is_plain("|".join(found)) else _clean(found, role, filing), finish)
-                for role, found, finish in read
-            ]
-        values = {role: finish(found) for role, found, finish in read}
-        if not read_tags.issuperset(tags):
-            texts = [text for tag, text in record.fields if tag not in read_tags]
-            texts = texts if is_plain("|".join(texts)) else _clean(texts, "other", filing)
-            values["other"] = (*values.get("other", ()), *texts)
+    def _values(self, record: Record, filing: Pairs, skipped: frozenset[int]) -> dict[str, Any]:
+        """A field that no role prints in full, and that is not `skipped`, is searched as the role `other`."""
+        read, printed = [], []
+        for role, _, lines, finish in self._readers_of(frozenset(record.by_tag)):
+            if found := lines(record):
+                read.append((role, found, finish))
+                printed += found
+        whole = set(printed)
+        rest = [text for tag, text in record.fields if tag not in skipped and text not in whole]
+        if marks.is_plain("|".join(printed + rest)):
+            values = {role: finish(found) for role, found, finish in read}
+        else:
+            values = {role: finish(_clean(found, role, filing)) for role, found, finish in read}
+            rest = _clean(rest, "other", filing)
+        if rest:
+            values["other"] = (*values.get("other", ()), *rest)
         return values
 
     def _prepared_values(self, record: Record, filing: Pairs) -> dict[str, Any]:
         prepared, *twins = PREPARATIONS[self.prepare](record, self._wanted)
         # The rest holds the text of the record's own fields, without their indicators and codes.
-        read_tags = self._all_tags.union(record.by_tag, (RELATED, HOST, TEXT))
-        values = self._values(prepared, filing, read_tags)
+        skipped = self._all_tags.union(record.by_tag, (RELATED, HOST, TEXT))
+        values = self._values(prepared, filing, skipped)
         if RELATED in prepared.by_tag:
             values["related"] = tuple((int(link[:3]), marks.shown(link[3:])) for link in prepared.by_tag[RELATED])
         for twin in twins:
-            _add_originals(values, self._values(twin, [], read_tags), filing)
+            _add_originals(values, self._values(twin, [], skipped), filing)
         return values
 
     @cached_property
@@ -126,15 +130,15 @@ class Profile:
         return frozenset().union(*(format.tags for format in self.formats.values()))
 
     @cached_property
-    def _read_tags(self) -> frozenset[int]:
-        """The words of every other public field are searched too, as the role `other`."""
-        # To work out a type, a format may test fields that it does not show.
-        shown = [role for role in self.formats if role != "type" or len(self.formats[role].tags) == 1]
-        return self.unsearched.union(*map(self.source_tags, shown))
+    def _code_tags(self) -> frozenset[int]:
+        """Codes are searched whole or not at all."""
+        return self.unsearched.union(*map(self.source_tags, ("shelfmarks", "barcodes", "languages", "entered")))
 
     @cached_property
     def _wanted(self) -> Wanted:
-        return Wanted(self._all_tags, self._read_tags)
+        # To work out a type, a format tests fields that it does not show.
+        shown = (self.source_tags(role) for role in self.formats if role != "type")
+        return Wanted(self._all_tags, self.unsearched.union(*shown))
 
     def __getstate__(self) -> dict[str, Any]:
         """Compiled formats are closures, which cannot travel to a worker process."""
@@ -170,7 +174,9 @@ def _language_tags(languages: tuple[str, ...]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(tag for text in languages for tag in language_tags(text)))
 
 
-def _clean(lines: Iterable[str], role: str, filing: Pairs) -> list[str]:
+def _clean(lines: list[str], role: str, filing: Pairs) -> list[str]:
+    if marks.is_plain("|".join(lines)):
+        return lines
     if role in ("subjects", "authors", "bodies"):
         lines = [heading for line in lines for heading in marks.headings(line)]
     texts = [marks.read_marks(line) for line in lines]

@@ -3,10 +3,9 @@
 import re
 import unicodedata
 
-SEPARATORS = ",;:/="
-SPACED = {",": ", ", ";": " ; ", ":": " : ", "/": " / ", "=": " = "}
+SPACED = {",": ", ", ";": " ; ", ":": " : ", "/": " / ", "=": " = ", "،": "، ", "؛": " ؛ "}
 
-_LOOSE_ENDS = SEPARATORS + " +،؛\u200e\u200f"
+_LOOSE_ENDS = "".join(SPACED) + " +\u200e\u200f"
 _OPEN_NUMBER = re.compile(r"(?:(?<![-0-9])[0-9]+|[])?])[-–]$")
 _ABBREVIATION = re.compile(
     r"(?:^|[\W_])(?:[^\W\d_]|al|aum|augm|bros|ca|cia|cie|co|col|coord|corp|corr|dept|dr|[eé]ds?|etc|govt|ill?|illus|inc"
@@ -46,7 +45,7 @@ def trimmed(text: str) -> str:
         return text
     bare = without_separator(text)
     # A full stop before a comma or colon can only end an abbreviation.
-    if not bare.endswith(".") or text.rstrip()[-1] in SEPARATORS:
+    if not bare.endswith(".") or text.rstrip()[-1] in SPACED:
         return bare
     if _ABBREVIATION.search(unicodedata.normalize("NFC", bare[-12:])):
         return bare
