@@ -69,7 +69,7 @@ def merged(entries: Iterable[Entry]) -> list[Entry]:
 
 
 def label_of(tag: int, labels: dict[int, str], _: Translate) -> str:
-    return _(labels[tag]) if tag in labels else _("Field %d") % tag
+    return _(labels[tag]) if labels.get(tag) else _("Field %d") % tag
 
 
 def marc_label(tag: int, labels: dict[int, str], flavour: str, _: Translate) -> str:

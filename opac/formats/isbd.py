@@ -13,6 +13,7 @@ Translate = Callable[[str], str]
 _AREA = ". — "
 _SHORT_NOTE = 60
 _NUMBER = re.compile(r"[0-9IVXLC][-0-9IVXLC/ ]*")
+_DATED = re.compile("[0-9]{3}")
 _SIZE = re.compile(r"[0-9][0-9 x,.]*[cm]m\.?")
 _AFTER_TITLE_PROPER = re.compile(" [:=;] |$")
 
@@ -92,7 +93,7 @@ def _labelled(label: str, number: str) -> str:
 
 
 def _listed(texts: tuple[str, ...]) -> str:
-    return texts[0] if len(texts) == 1 else punctuate(*[(" ; ", text) for text in texts])
+    return "".join(texts) if len(texts) < 2 else punctuate(*[(" ; ", text) for text in texts])
 
 
 def _publishers(about: Description) -> str:
@@ -102,7 +103,7 @@ def _publishers(about: Description) -> str:
 def _publication(about: Description, _: Translate) -> str:
     """The date may come from a coded field, and so be missing from the imprint."""
     if about.imprint:
-        return punctuate(("", about.imprint), (", ", "" if re.search("[0-9]{3}", about.imprint) else _year(about)))
+        return punctuate(("", about.imprint), (", ", "" if _DATED.search(about.imprint) else _year(about)))
     return punctuate(("", _publishers(about)), (", ", about.date or ("" if about.type == "PERIO" else _("[n.d.]"))))
 
 
@@ -145,6 +146,8 @@ def _has_series_issn(about: Description) -> bool:
 
 
 def _series(about: Description) -> str:
+    if not about.series:
+        return ""
     series = [unwrapped(without_separator(text)) for text in about.series]
     if _has_series_issn(about):
         title, mark, number = series[0].partition(" ; ")

@@ -97,9 +97,9 @@ def _has_further_title(statement: Subfields) -> bool:
 
 
 def _parts(field: MarcField, flavour: Flavour) -> str:
-    """A subfield that repeats has a line for each value."""
+    """A subfield that repeats has a line for each value, but the physical description is one statement."""
     parts: dict[str, str] = {}
-    is_prose = field.tag in ("215", "300", "856")
+    is_extent = field.tag in ("215", "300")
     for code, value in plain_subfields(field, flavour):
         value = value.strip().lstrip(",;:= ")
         if code == "a" and field.tag in _NUMBERS[flavour]:
@@ -107,8 +107,9 @@ def _parts(field: MarcField, flavour: Flavour) -> str:
         elif field.tag in ("210", "214", "260", "264"):
             value = _paired(trimmed(value))
         elif code != "u":
-            value = without_separator(value) if is_prose else trimmed(value)
-        parts[code] = f"{parts[code]}\n{value}" if code in parts else value
+            value = without_separator(value) if is_extent or field.tag == "856" else trimmed(value)
+        joint = ", " if is_extent else "\n"
+        parts[code] = parts[code] + joint + value if code in parts else value
     return _coded(parts)
 
 
@@ -140,7 +141,7 @@ def _host(links: list[MarcField], flavour: Flavour) -> dict[str, str]:
             | _numbering(first("g"))
         )
     titled = [link for link in links if any(code in "ta" for code, _ in plain_subfields(link, flavour))]
-    names = [[part for part in plain_subfields(link, flavour) if part[0] in "tohi"] for link in titled]
+    names = [[part for part in plain_subfields(link, flavour) if part[0] in "tlohi"] for link in titled]
     title, *issue = [field_text(links[0], flavour, name) for name in names] or [""]
     numbers = [*issue, *(value for code, value in subfields if code == "v")]
     return {

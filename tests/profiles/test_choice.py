@@ -105,6 +105,10 @@ def test_a_role_and_a_label_can_be_corrected(catalogue):
     assert "Lectures Bibliogr." in text_of(client)
 
 
+def test_a_label_left_empty_is_the_fields_number(catalogue):
+    assert "Champ 14 1995" in text_of(catalogue([UNR], more="[labels]\n14 ="), "/record/main/1?lang=fr")
+
+
 def test_a_role_that_reads_no_field_still_runs(catalogue):
     client = catalogue([UNR, UNR], database="location = 'Annexe'\navailability = if mfn=2 then 'Perdu' fi")
     assert (mfns(client, q1="annexe", sort="mfn"), mfns(client, q1="perdu")) == ([1, 2], [2])

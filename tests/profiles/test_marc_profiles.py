@@ -54,6 +54,12 @@ def test_one_mark_at_each_joint_whatever_was_typed(title):
         ("unimarc", {200: "1 ^aMil^b[Ouvrage]^d= Millet^zeng"}, "Mil [Ouvrage] = Millet."),
         ("unimarc", {200: "1 ^aMil^fA. Ba^eguide"}, "Mil : guide / A. Ba."),
         ("unimarc", {200: "1 ^aMil^fA. Ba^cRiz^econtes^fO. Sy"}, "Mil / A. Ba. Riz : contes / O. Sy."),
+        ("unimarc", {200: "1 ^aMil", 215: "  ^aFilm^a2 bobines^ccoul."}, "— Film, 2 bobines : coul."),
+        (
+            "unimarc",
+            {200: "1 ^aMil", 463: " 1^12001 ^aRice^epapers^dRiz^eactes", 3007: "a"},
+            "Rice : papers = Riz : actes",
+        ),
         ("unimarc", {200: "1 ^aFlore^h2^iHerbes"}, "Flore. 2, Herbes."),
         ("unimarc", {200: "1 ^aMil^eE = mc⌃2"}, "Mil : E = mc^2."),
     ],
