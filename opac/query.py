@@ -8,6 +8,7 @@ from opac.errors import N_, RequestError
 from opac.finding.rows import Lexicon, row_tree
 from opac.index import keys
 from opac.index.expression import AND, NOT, OR, Chain, Node, Term, join, parse
+from opac.index.words import WORDLESS
 from opac.profiles.description import TYPES
 from opac.settings.kinds import LANGUAGES
 from opac.settings.model import Library, Settings
@@ -196,7 +197,9 @@ def filter_tree(name: str, value: str, libraries: Mapping[str, Library]) -> Node
     if name in ("library", "within"):
         return parse(libraries[value].expression if name == "library" else value)
     (number,) = (keys.TYPE,) if name == "type" else HEADINGS[name].ids
-    return Term(keys.whole_key(number, value).rstrip("$") or "?", ids=(number,))
+    key = keys.whole_key(number, value) or WORDLESS
+    # The language cannot spell a key that ends in $, but a code that does is the beginning of itself.
+    return Term(key, key.endswith("$"), (number,))
 
 
 def search_tree(rows: Node | None, search: Search, libraries: Mapping[str, Library]) -> Node | None:

@@ -38,6 +38,12 @@ def catalogue(tmp_path):
 
 
 @pytest.fixture(scope="session")
+def shared_catalogue(tmp_path_factory):
+    """The same, for a fixture that a whole module shares."""
+    return lambda records: opac.create_app(write_site(tmp_path_factory.mktemp("site"), records)).test_client()
+
+
+@pytest.fixture(scope="session")
 def browser():
     from playwright.sync_api import sync_playwright
 

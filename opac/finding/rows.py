@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 from opac.index import keys
 from opac.index.expression import AND, OR, Chain, ExpressionError, Node, Term, join, parse
 from opac.index.folding import fold
-from opac.index.words import ACRONYM, ELIDED, code_key, heading_key, joinable, shape, split
+from opac.index.words import ACRONYM, ELIDED, WORDLESS, code_key, heading_key, joinable, shape, split
 
 Ids = tuple[int, ...]
 
@@ -17,9 +17,9 @@ _STAR = re.compile(r"(?<=\w)\*(?=[\s)/]|$)")
 _YEAR = "1[0-9]{3}|20[0-9]{2}"
 _SPECIAL = re.compile(
     rf'"(?P<phrase>[^"]*)"'
-    rf"|(?:\bISBN(?:-?1[03]\b)?\W*)?(?P<isbn>{keys.ISBN_PATTERN.pattern})(?![\w$*])"
+    rf"|\b(?:ISBN(?:-?1[03]\b)?\W+)?(?P<isbn>{keys.ISBN_PATTERN.pattern})(?![\w$*])"
     rf"|\b(?P<years>(?P<first>{_YEAR}) ?(?:[-–—]|\.\.) ?(?P<last>{_YEAR}))\b"
-    rf"|(?:\bISSN\W*)?(?P<issn>{keys.ISSN_PATTERN.pattern})(?![\w$*])"
+    rf"|\b(?:ISSN\W+)?(?P<issn>{keys.ISSN_PATTERN.pattern})(?![\w$*])"
     rf"|(?P<acronym>{ACRONYM.pattern})(?![$*'-])"
 )
 _DATE_RANGE = re.compile(
@@ -87,13 +87,13 @@ class _Row:
     def plain(self, text: str, ids: Ids) -> Node:
         folded, code = " ".join(fold(text).split()), code_key(text)
         truncated, stem = code.endswith(("$", "*")), code.rstrip("$*")
-        if ids == (keys.SHELFMARK,) or (truncated and not stem):
+        if (ids == (keys.SHELFMARK,) and stem) or folded in ("$", "*"):
             return Term(stem, True, ids)
         if ids == (keys.DATE,) and (years := _typed_range(folded)):
             return self._years(years)
         units = list(self._units(folded, ids))
         if not units:
-            return Term(stem or "?", ids=(keys.TITLES,))  # a title may be nothing but punctuation
+            return Term(WORDLESS, ids=(keys.TITLES,))  # a title may be nothing but punctuation
         words = join(AND, self._with_neighbours(units, ids))
         if ids == (keys.ISBN, keys.ISSN):
             return self.either(words, Term("".join(split(folded)), truncated, ids))

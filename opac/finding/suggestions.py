@@ -39,9 +39,12 @@ def suggest(finder: Finder, search: Search) -> list[Suggestion]:
         words = list(_words(search))
         missing = [word for word in words if not finder.finds(Term(word.key, ids=_ids(search, word)))]
         found += islice(_that_find(finder, _respelled(finder, search, missing, words), respelled=True), 2)
+        if not found and search.filters:
+            unfiltered = _respelled(finder, search.changed(filters=()), missing, words if missing else [])
+            found += islice(_that_find(finder, unfiltered, respelled=True), 1)
         found += islice(_that_find(finder, _loosened(search)), _MOST - len(found))
         if not found:
-            found += islice(_that_find(finder, _stripped(finder, search, missing, words)), _MOST - 2)
+            found += islice(_that_find(finder, _stripped(search, missing, words)), _MOST - 2)
     return found
 
 
@@ -117,16 +120,15 @@ def _loosened(search: Search) -> Iterator[Search]:
             yield search.with_row(number, row._replace(text=row.text.replace('"', "")))
         below = [other for other in search.rows[number + 1 :] if other.text]
         # With no row above it, a NOT row would become what is searched for.
-        if row.text and not (row is search.filled_rows[0] and below and below[0].operator == "NOT"):
+        leaves_a_not = row.text and row is search.filled_rows[0] and below and below[0].operator == "NOT"
+        if row.text and not leaves_a_not and (search.expr or len(search.filled_rows) > 1):
             yield search.with_row(number, Row())
-    if search.expr:
+    if search.expr and search.filled_rows:
         yield search.changed(expr="")
 
 
-def _stripped(finder: Finder, search: Search, missing: list[_Word], words: list[_Word]) -> Iterator[Search]:
-    """The last resort: fewer words, or another spelling with no filter."""
-    if search.filters:
-        yield from islice(_respelled(finder, search.changed(filters=()), missing, words), 2)
+def _stripped(search: Search, missing: list[_Word], words: list[_Word]) -> Iterator[Search]:
+    """The last resort: fewer words."""
     if len(missing) < len(words) > 1:
         for dropped in [missing] if missing else [[word] for word in sorted(words, key=lambda word: len(word.key))[:6]]:
             yield _replaced(search, dict.fromkeys(dropped, ""))

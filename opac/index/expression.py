@@ -70,7 +70,9 @@ def spell(node: Node) -> str:
     """The expression that parses to a tree of the same meaning."""
     if isinstance(node, Term):
         text = node.text + "$" * node.truncated
-        if node.quoted or (node.text and not node.text.isalnum()) or node.text.upper() in ("AND", "OR", "NOT", "WITH"):
+        delicate = (node.text and not node.text.isalnum()) or node.text.upper() in ("AND", "OR", "NOT", "WITH")
+        # A term that holds a quotation mark cannot be quoted, and was read without.
+        if (node.quoted or delicate) and '"' not in text:
             text = f'"{text}"'
         return f"{text}/({','.join(map(str, node.ids))})" if node.ids else text
     text, rank = _operand(node.first), len(_RANKS)

@@ -58,6 +58,6 @@ _TABLE = _Table()
 
 def fold(text: str) -> str:
     """Capitals with no accents, in any script. Punctuation and blanks stay; control characters become blanks."""
-    if text.isascii() and text.isprintable():
+    if text.isascii() and text.isprintable() and "`" not in text:
         return text.upper()
     return unicodedata.normalize("NFC", text.translate(_TABLE))

@@ -17,7 +17,7 @@ from typing import Any
 
 from opac.errors import OpacError
 
-VERSION = f"2 {sys.byteorder}"  # raise it when the files change, or the keys that a record gets
+VERSION = f"3 {sys.byteorder}"  # raise it when the files change, or the keys that a record gets
 _MANIFEST = "manifest.json"
 _NAME = re.compile(r"generation-([0-9]{8})-[0-9a-f]{8}")
 
@@ -92,8 +92,10 @@ def new_generation(folder: Path) -> Iterator[Path]:
 def publish(generation: Path, manifest: Manifest) -> int:
     """Make it the current generation, once all of it is on the disk: the power may fail. Gives the time."""
     files = {}
+    open_like(generation.parent, generation)
     for path in sorted(generation.iterdir()):
         _flush(path)
+        open_like(generation.parent, path)
         files[path.name] = [path.stat().st_size, _file_checksum(path)]
     built = int(time.time())
     manifest = json.loads(json.dumps({"version": VERSION, **manifest, "built": built, "files": files}))
@@ -105,6 +107,7 @@ def write_safely(path: Path, data: bytes) -> None:
     draft = path.with_suffix(".draft")
     draft.write_bytes(data)
     _flush(draft)
+    open_like(path.parent, draft)
     draft.replace(path)
     with suppress(OSError):  # Windows cannot open a folder, and has no need to
         descriptor = os.open(path.parent, os.O_RDONLY)
@@ -112,6 +115,13 @@ def write_safely(path: Path, data: bytes) -> None:
             os.fsync(descriptor)
         finally:
             os.close(descriptor)
+
+
+def open_like(folder: Path, path: Path) -> None:
+    """Let those who can read the index folder read `path` too, whatever the umask: the web server is another user."""
+    with suppress(OSError):  # some file systems have no modes
+        readers = folder.stat().st_mode & (0o555 if path.is_dir() else 0o444)
+        path.chmod(path.stat().st_mode & 0o7777 | readers)
 
 
 def _flush(path: Path) -> None:

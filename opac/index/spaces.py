@@ -73,7 +73,8 @@ class ProfileSpace:
 
     def documents(self, term: Term, work: Work) -> Documents:
         found = []
-        for number in term.ids or (keys.ANY, keys.BARCODE, keys.SHELFMARK):
+        anywhere = (keys.ANY, keys.BARCODE, keys.SHELFMARK) if term.text else (keys.DATABASE,)  # $ is every record
+        for number in term.ids or anywhere:
             work.charge(_LOOKUP)
             if number in keys.CODE_IDS or number in keys.HEADING_IDS:
                 found.append(self.keyed(number, _whole_key(number, term), term.truncated))

@@ -13,6 +13,8 @@ UNSPACED = re.compile(
 # Before an apostrophe these are words of their own: "d'une" is not another spelling of "dune".
 ELIDED = frozenset("L D QU J C S UN JUSQU LORSQU PUISQU QUOIQU ALL DALL DELL NELL SULL".split())  # noqa: SIM905
 
+WORDLESS = "?"
+
 _COMPOUND = re.compile(r"(?<![^\W_])[^\W_]+(?:['-][^\W_]+)+")
 ACRONYM = re.compile(r"(?<![\w'])(?:[^\W\d_]\. ?)+[^\W\d_](?!\w)")
 
@@ -79,8 +81,8 @@ def joined_spellings(folded: str) -> list[str]:
 
 
 def heading_key(text: str) -> str:
-    """A whole name or title as one key, blind to punctuation unless it has nothing else."""
-    return " ".join(words(text)) or code_key(text)
+    """A whole name or title as one key, blind to punctuation. Those that have nothing else share one key."""
+    return " ".join(words(text)) or (WORDLESS if text.strip() else "")
 
 
 def code_key(text: str) -> str:

@@ -55,7 +55,7 @@ def open_with_profile(settings: DatabaseSettings, language: str = "en") -> tuple
         if settings.encoding and settings.encoding in str(error):
             raise OpacError(f"{settings.place}: {error}") from None
         raise
-    notes, definitions = [], []
+    notes, definitions = [database.warning] if database.warning else [], []
     if fdt := settings.fdt or find_fdt(database.path, language):
         try:
             definitions = read_fdt(fdt, code_page(database))

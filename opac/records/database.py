@@ -1,5 +1,6 @@
 """Open any file of records: find it, tell its kind and its encoding, and stream its records."""
 
+import os
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -33,7 +34,7 @@ def database_files(path: str | Path) -> list[Path]:
     found = locate(path)
     if found.suffix.lower() == ".xrf":
         found = companion(found, ".mst") or found.with_suffix(".mst")
-    elif found.name and not found.is_file() and (master := locate(f"{found}.mst")).is_file():
+    elif found.name and not os.path.isfile(found) and os.path.isfile(master := locate(f"{found}.mst")):
         found = master
     xrf = companion(found, ".xrf") if found.suffix.lower() == ".mst" else None
     return [found, xrf] if xrf else [found]

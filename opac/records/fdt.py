@@ -1,5 +1,6 @@
 """Read a field definition table (.fdt), as WinISIS or ABCD writes it."""
 
+import os
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -46,7 +47,7 @@ def find_fdt(database_path: Path, language: str | None = None) -> Path | None:
         others = []
     preferred = [definitions / code for code in (language, "en", "fr", "es", "pt") if code]
     candidates = (locate(name, folder) for folder in (database_path.parent, *preferred, *others))
-    return next((candidate for candidate in candidates if candidate.is_file()), None)
+    return next((candidate for candidate in candidates if os.path.isfile(candidate)), None)
 
 
 def _winisis(lines: list[str], path: Path) -> Iterator[FieldDefinition]:

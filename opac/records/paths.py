@@ -1,12 +1,14 @@
 """Find a file that was named on DOS or Windows, where letter case does not count and `\\` separates."""
 
+import os
 from pathlib import Path
 
 
 def locate(name: str | Path, base: Path | None = None) -> Path:
     """The existing path that `name` means, from `base` if relative; when there is none, the path as written."""
     folder = base or Path()
-    if (folder / name).exists():
+    # Unlike Path.exists, this does not raise for a folder that the web server's user may not enter.
+    if os.path.exists(folder / name):
         return folder / name
     written = folder / str(name).replace("\\", "/")
     found = Path(written.anchor)
@@ -18,7 +20,7 @@ def locate(name: str | Path, base: Path | None = None) -> Path:
 def companion(path: Path, suffix: str) -> Path | None:
     """The file beside `path` with the same stem and this suffix, such as a master file's `.xrf`."""
     found = _child(path.parent, path.stem + suffix)
-    return found if found.is_file() else None
+    return found if os.path.isfile(found) else None
 
 
 def _child(folder: Path, name: str) -> Path:

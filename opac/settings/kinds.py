@@ -1,5 +1,6 @@
 """The kinds of value that a setting takes. Each reads a `Value`, or raises ValueError with what it expected."""
 
+import os
 import re
 from collections.abc import Callable
 from pathlib import Path
@@ -27,14 +28,18 @@ def text(value: Value) -> str:
 
 def word(value: Value) -> str:
     """A short value, which a comment may follow."""
-    return unquote(re.split(r"\s+(?:;|#\s)", value.text.strip())[0])
+    quoted = re.fullmatch(r'\s*"(.*)"\s*(?:[;#][^"]*)?', value.text)
+    return quoted[1] if quoted else unquote(re.split(r"\s+(?:;|#\s)", value.text.strip())[0])
 
 
 def path(value: Value) -> Path:
     if "\n" in value.text.strip() or "\0" in value.text:
         raise ValueError("one path, on one line")
     written = word(value)
-    return locate(Path(written).expanduser() if written[:2] == "~/" else written, value.file.parent)
+    found = locate(Path(written).expanduser() if written[:2] == "~/" else written, value.file.parent)
+    # Messages read better without "config/..", which only a link could make mean something else.
+    plain = Path(os.path.normpath(found))
+    return plain if ".." not in found.parts or os.path.realpath(plain) == os.path.realpath(found) else found
 
 
 def paths(value: Value) -> tuple[Path, ...]:

@@ -27,7 +27,7 @@ _SPELLINGS = {"color": "colour", "e_mail": "email"}
 def load_settings(path: str | Path | None = None) -> Settings:
     """Settings from a `param.ini` or its site folder, a database, a WWWISIS parameter file, or else the demo's."""
     source = locate(path).absolute() if path else DEMO
-    if source.is_dir():
+    if os.path.isdir(source):
         if not (found := settings_here(source)):
             raise OpacError(f"{source}: this folder holds no param.ini; name a settings file, or a database (.mst)")
         source = found
@@ -41,7 +41,7 @@ def load_settings(path: str | Path | None = None) -> Settings:
 def settings_here(folder: Path = Path()) -> Path | None:
     """The settings of the site in this folder, if there is one."""
     return next(
-        (found for name in ("config/param.ini", "param.ini") if (found := locate(name, folder)).is_file()), None
+        (found for name in ("config/param.ini", "param.ini") if os.path.isfile(found := locate(name, folder))), None
     )
 
 

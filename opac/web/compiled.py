@@ -8,6 +8,7 @@ from jinja2 import BytecodeCache
 from jinja2.bccache import Bucket
 
 from opac import __version__
+from opac.index.generations import open_like
 
 
 class Compiled(BytecodeCache):
@@ -24,9 +25,12 @@ class Compiled(BytecodeCache):
         return data[4:] if data[:4] == _checksum(data[4:]) else None
 
     def write(self, name: str, data: bytes) -> None:
+        path = self._folder / f"{__version__}-{name}"
         with suppress(OSError):
             self._folder.mkdir(exist_ok=True)
-            (self._folder / f"{__version__}-{name}").write_bytes(_checksum(data) + data)
+            path.write_bytes(_checksum(data) + data)
+            for made in (self._folder, path):
+                open_like(self._folder.parent, made)
 
     def load_bytecode(self, bucket: Bucket) -> None:
         bucket.bytecode_from_string(self.read(bucket.key) or b"")

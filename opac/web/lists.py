@@ -1,11 +1,12 @@
 """The catalogue without a search: its alphabetical lists, and what is new."""
 
-from datetime import datetime, timezone
+from datetime import datetime
 from itertools import groupby
 
 from flask import Response
 
 from opac.finding import browsing
+from opac.index.datestamps import instant
 from opac.query import SIZES, one_of
 from opac.web.visit import Visit
 
@@ -39,7 +40,7 @@ def _acquisitions(template: str, size: int, mimetype: str = "text/html") -> Resp
     results = visit.finder.search(search._replace(sort="entered"))
     hits = visit.hits(results.page(), results.window.start)
     months = [(_month(month, visit), list(some)) for month, some in groupby(hits, lambda hit: hit.about.entered[:7])]
-    values = {"search": search, "results": results, "hits": hits, "months": months, "instant": _instant}
+    values = {"search": search, "results": results, "hits": hits, "months": months, "instant": instant}
     return visit.render(template, 200, mimetype, **values)
 
 
@@ -51,7 +52,3 @@ def _month(month: str, visit: Visit) -> str:
 
     name = format_skeleton("yMMMM", datetime.fromisoformat(f"{month}-01"), locale=visit.language)
     return name[0].upper() + name[1:]
-
-
-def _instant(seconds: int) -> str:
-    return datetime.fromtimestamp(seconds, timezone.utc).strftime("%Y-%m-%dT%H:%M:%SZ")

@@ -1,0 +1,1 @@
+"""Measure isis-opac beside CISIS. Run `python -m benchmarks --help`."""

@@ -1,0 +1,65 @@
+"""The public surface, the direction of imports, and the wheel."""
+
+import ast
+import os
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+
+import opac
+from tests.support import write_site
+
+ROOT = Path(__file__).parents[2]
+
+
+def python(code, **options):
+    return subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True, **options).stdout
+
+
+def test_every_public_name_is_there_and_none_is_loaded_before_it_is_used():
+    assert all(getattr(opac, name).__name__ == name for name in opac.__all__)
+    assert python("import sys, opac; print([name for name in sys.modules if name.startswith('opac.')])") == "[]\n"
+
+
+@pytest.mark.parametrize(
+    ("package", "forbidden"),
+    [
+        ("records", ("flask", "whoosh", "opac.pft", "opac.profiles", "opac.index", "opac.web")),
+        ("pft", ("flask", "whoosh", "opac.profiles", "opac.index", "opac.web")),
+        *((name, ("flask", "whoosh", "opac.web", "opac.query", "opac.formats")) for name in ("profiles", "settings")),
+        ("index", ("flask", "opac.web", "opac.query", "opac.formats", "opac.finding")),
+        *((name, ("flask", "whoosh", "opac.web")) for name in ("finding", "formats", "indexing", "wwwisis")),
+    ],
+)
+def test_imports_point_one_way(package, forbidden):
+    trees = [ast.parse(path.read_bytes()) for path in (ROOT / "opac" / package).rglob("*.py")]
+    imports = [node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Import | ast.ImportFrom)]
+    names = {getattr(node, "module", None) or node.names[0].name for node in imports}
+    assert names
+    assert [name for name in names if f"{name}.".startswith(tuple(f"{one}." for one in forbidden))] == []
+
+
+def test_a_cgi_search_loads_none_of_the_heavy_libraries(tmp_path):
+    settings = write_site(tmp_path, [{10: "Eau", 15: "FRE", 18: "2070368228"}])
+    subprocess.run([sys.executable, "-m", "opac", "index", settings], check=True)
+    search = f"print(opac.create_app({str(settings)!r}).test_client().get('/search?q1=eau&lang=fr').status_code)"
+    output = python(
+        f"import sys, opac; {search}; print(*sys.modules)", env={**os.environ, "GATEWAY_INTERFACE": "CGI/1.1"}
+    )
+    heavy = {"babel", "pymarc", "rapidfuzz", "stdnum", "filelock", "multiprocessing", "waitress", "opac.pft"}
+    assert output.startswith("200")
+    assert heavy & set(output.split()) == set()
+
+
+def test_the_wheel_serves_the_demo_from_outside_the_checkout(tmp_path):
+    wheel = python(f"import hatchling.build as b; print(b.build_wheel({str(tmp_path)!r}))", cwd=ROOT).strip()
+    zipfile.ZipFile(tmp_path / wheel).extractall(tmp_path / "installed")
+    visits = "[client.get(path).status_code for path in ('/search?q1=eau&lang=pt', '/record/main/1', '/site/')]"
+    code = f"import opac; client = opac.create_app().test_client(); print(opac.__file__, {visits})"
+    environment = {**os.environ, "PYTHONPATH": str(tmp_path / "installed")}
+    assert python(
+        code, cwd=tmp_path, env=environment
+    ) == f"{tmp_path}/installed/opac/__init__.py [200, 200, 200]\n".replace("/", os.sep)
