@@ -56,9 +56,7 @@ def run(folder: Path, options: argparse.Namespace) -> None:
         shutil.rmtree(folder / "index", ignore_errors=True)
         theirs, (ours, peak) = cisis.invert(), seconds_and_peak(index)
         size = sum(path.stat().st_size for path in (folder / "index").rglob("*")) / MB
-        say(
-            f"Build: {ours:.1f} s, {ours / theirs:.2f} times mx ({theirs:.1f} s); peak {peak:.0f} MB; index {size:.0f} MB"
-        )
+        say(f"Build: {ours:.1f} s, {ours / theirs:.2f} of mx ({theirs:.1f} s); peak {peak:.0f} MB; index {size:.0f} MB")
     say(f"`opac index` again: {seconds(index):.2f} s")
     if "pages" in options.only:
         report_pages(settings, cisis, queries, options.records)

@@ -67,7 +67,9 @@ def building(folder: Path) -> Iterator[None]:
     from filelock import FileLock
 
     try:
-        folder.mkdir(parents=True, exist_ok=True)
+        for missing in [path for path in (*reversed(folder.parents), folder) if not path.is_dir()]:
+            missing.mkdir(exist_ok=True)
+            open_like(missing.parent, missing)
         with FileLock(folder / "build.lock"):
             yield
     except OSError as error:

@@ -11,8 +11,21 @@ if TYPE_CHECKING:
     from _typeshed.wsgi import WSGIApplication, WSGIEnvironment
 
 
+class _Quoted(dict[int, str]):
+    """A table for `str.translate`, several times quicker than `quote_plus` over a page's hundred links."""
+
+    def __missing__(self, code: int) -> str:
+        quoted = quote_plus(chr(code), "$,/():*")
+        if code < 0x800:  # a visitor must not be able to fill the table with all of Unicode
+            self[code] = quoted
+        return quoted
+
+
+_QUOTED = _Quoted()
+
+
 def _query(pairs: Iterable[tuple[str, object]]) -> str:
-    return "&".join([f"{quote_plus(name)}={quote_plus(str(value), '$,/():*')}" for name, value in pairs])
+    return "&".join([f"{name.translate(_QUOTED)}={str(value).translate(_QUOTED)}" for name, value in pairs])
 
 
 class Addresses:
@@ -46,11 +59,11 @@ class Addresses:
 
     @staticmethod
     def narrowed(narrowing: str, name: str, value: str) -> str:
-        return narrowing + _query([(name, value)])
+        return f"{narrowing}{name}={value.translate(_QUOTED)}"
 
     def heading(self, name: str, filed: str) -> str:
         """The search for one author, subject, series, title or shelf mark."""
-        return self.page("search", [(name, filed)])
+        return f"{self.root}search?{name}={filed.translate(_QUOTED)}{self._lang and '&lang='}{self._lang}"
 
     def record(self, about: Description, extension: str = "", **parameters: object) -> str:
         return self.page(f"record/{quote(about.database)}/{about.mfn}{extension and '.'}{extension}", **parameters)

@@ -11,7 +11,7 @@ from opac.web.visit import Visit
 
 def record(database: str, mfn: int) -> Response:
     visit = Visit.now()
-    (hit,) = visit.hits([visit.document(database, mfn)])
+    (hit,) = visit.hits([visit.document(database, mfn)], first=0)
     chosen = visit.parameter("format").upper() == visit.search.format
     search = visit.search._replace(format=visit.search.format if chosen else "COMPLET")
     return visit.render("record.html", search=search, hit=hit, meta=meta_tags(hit.about), coins=coins(hit.about))

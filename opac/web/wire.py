@@ -26,6 +26,7 @@ def finish(response: Response) -> Response:
     compress = _is_text(response.mimetype or "") and request.accept_encodings["gzip"]
     if response.is_streamed:
         if compress:
+            del headers["Content-Length"]
             response.response, headers["Content-Encoding"] = _gzipped(response.iter_encoded()), "gzip"
         return response
     body = response.get_data()

@@ -70,8 +70,23 @@ def test_an_expression_finds(catalog, expression, expected):
 
 @pytest.mark.parametrize(
     ("expression", "column"),
-    [("", 1), ("* A", 1), ("A +", 4), ("A AND OR B", 7), ("(A + B", 1), ("A)", 2), ("()", 2), ('A + "B', 5)]
-    + [("A (B)", 3), ('"A" "B"', 5), ("(F) A", 1), ("A/(24", 2), ("A/()", 2), ("A/(x)", 2), ('"A"$', 4)],
+    [
+        ("", 1),
+        ("* A", 1),
+        ("A +", 4),
+        ("A AND OR B", 7),
+        ("(A + B", 1),
+        ("A)", 2),
+        ("()", 2),
+        ('A + "B', 5),
+        ("A (B)", 3),
+        ('"A" "B"', 5),
+        ("(F) A", 1),
+        ("A/(24", 2),
+        ("A/()", 2),
+        ("A/(x)", 2),
+        ('"A"$', 4),
+    ],
 )
 def test_a_mistake_is_placed(catalog, expression, column):
     with pytest.raises(OpacError, match=f"column {column}:"):

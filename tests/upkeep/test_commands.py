@@ -85,7 +85,7 @@ def test_a_build_on_a_terminal_shows_progress_and_several_processes_make_a_sound
     with subprocess.Popen([sys.executable, "-m", "opac", "index", settings], stderr=theirs, stdout=theirs):
         os.close(theirs)
         shown = b""
-        with suppress(OSError), open(ours, "rb", buffering=0) as terminal:
+        with suppress(OSError), os.fdopen(ours, "rb", buffering=0) as terminal:
             while chunk := terminal.read(4096):
                 shown += chunk
     assert re.search(rb"Indexing.* [1-9]\d%.*100%", shown, re.DOTALL)

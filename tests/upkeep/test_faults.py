@@ -75,7 +75,8 @@ from opac.settings.load import load_settings
 (plan,), left = plans(load_settings(sys.argv[1])), [int(sys.argv[2])]
 def count(event, arguments):
     writes = event == "open" and arguments[2] & (os.O_WRONLY | os.O_RDWR)
-    if (writes or event in ("os.rename", "os.remove", "os.rmdir", "os.mkdir")) and "__pycache__" not in str(arguments[0]):
+    changes = writes or event in ("os.rename", "os.remove", "os.rmdir", "os.mkdir")
+    if changes and "__pycache__" not in str(arguments[0]):
         left[0] -= 1
         if not left[0] or (event == "os.rename" and sys.argv[2] == "0"):
             os._exit(9)
