@@ -55,7 +55,7 @@ class MarcEntries(NamedTuple):
         if field.tag == language_tag:
             yield from self._languages(field, language_labels)
         elif field.tag == "005":
-            yield self._entry(field, [Value(iso_date(text[:8]) or text) for text in self._texts(field)])
+            yield self._entry(field, [Value(date) for text in self._texts(field) if (date := iso_date(text[:8]))])
         elif self.flavour == "marc21" and field.tag == "008":
             yield from self._coded(field.data or "", marc21.fixed_field(marc_leader))
         elif self.flavour == "unimarc" and field.tag in unimarc.FIELDS:

@@ -40,7 +40,7 @@ class Links:
     """Tells which of a record's headings or web addresses a field's text holds."""
 
     def __init__(self, about: Description) -> None:
-        self._addresses = [link.partition(" ")[0] for link in about.links]
+        self._addresses = sorted((link.partition(" ")[0] for link in about.links), key=len, reverse=True)
         self._headings = {
             name: sorted(keys.HEADINGS[HEADINGS[name].ids[0]](about), key=lambda heading: -len(heading[0]))
             for name in ("author", "subject", "series")

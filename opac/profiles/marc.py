@@ -106,7 +106,9 @@ def _parts(field: MarcField, flavour: Flavour) -> str:
             value = re.sub(r"^IS[BS]N[ :]*|\s*[(:].*", "", value)
         elif field.tag in ("210", "214", "260", "264"):
             value = _paired(trimmed(value))
-        elif code != "u":
+        elif field.tag == "856" and code == "u":
+            value = value.replace(" ", "%20")  # a blank would begin the caption
+        else:
             value = without_separator(value) if is_extent or field.tag == "856" else trimmed(value)
         joint = ", " if is_extent else "\n"
         parts[code] = parts[code] + joint + value if code in parts else value

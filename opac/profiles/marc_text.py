@@ -56,6 +56,7 @@ _MARC21 = _layouts(
     ((440, 490, 830), Layout({"x": ", ISSN ", "v": " ; "}, ". ", "lw", is_heading=True)),
     (range(760, 788), Layout(_MARC21_LINK, ". ", "eijqw")),
     ((852, 856, *range(900, 1000)), Layout({}, " · ", is_closed=True)),
+    ((949,), Layout({}, " · ", "y", is_closed=True)),
 )
 
 _UNIMARC_SUBDIVISIONS = dict.fromkeys("jxyz", SUBDIVISION)
@@ -161,7 +162,8 @@ def _marked(subfields: Subfields, layout: Layout, flavour: Flavour) -> list[tupl
         # A qualifier in brackets takes no comma.
         parts.append((" " if value[0] == "(" and mark == ", " and layout.is_heading else mark, value))
         previous = code
-    return parts
+    # In a list of codes and numbers, two subfields often say the same.
+    return parts if layout.marks or layout.default == " " else list(dict.fromkeys(parts))
 
 
 def _bracketed(parts: list[tuple[str, str]]) -> Iterable[tuple[str, str]]:

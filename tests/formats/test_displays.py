@@ -16,6 +16,8 @@ DATABASES = {
             500: f"  ^a{LONG_NOTE}",
             653: "  ^aUn^aDeux^aTrois^aQuatre",
             780: "00^tLe haricot",
+            5: "n",
+            949: "##^a6216^y19821202^n6216^p0,01",
             856: "40^uhttps://a.example/n",
         },
         {
@@ -123,6 +125,8 @@ def test_tagged_shows_other_records_as_they_are(client):
                 "Author": ["Diagne, Mame, 1951- (author)"],
                 "Other author": ["Sow, A. B. (illustrator)"],
                 "Subject": ["Cowpea -- Senegal", "Un", "Deux", "Trois", "Quatre"],
+                "Copies": ["6216"],
+                "Last change": None,
                 "Type of record": ["text"],
                 "Entry date": ["1998-03-12"],
                 "Country": ["Senegal"],

@@ -200,6 +200,7 @@ def test_staff_fields_and_subfields_are_dropped():
 def test_only_web_addresses_are_links():
     links = ["40^ujavascript:alert(1)", "4 ^zNo address", "40^uhttps://a.example/mil.^zTexte", "1 ^uftp://a.example"]
     assert describe("marc21", TITLE | {856: links}).links == ("https://a.example/mil. Texte",)
+    assert describe("marc21", TITLE | {856: "40^uhttp://a.example/le mil"}).links == ("http://a.example/le%20mil",)
 
 
 def test_an_original_script_is_paired_with_its_twin():
