@@ -22,7 +22,7 @@ _SPECIAL = re.compile(
     rf"|\b(?:ISSN\W+)?(?P<issn>{keys.ISSN_PATTERN.pattern})(?![\w$*])"
     rf"|(?P<acronym>{ACRONYM.pattern})(?![$*'-])"
 )
-_DATE_RANGE = re.compile(
+_DATE_RANGE = (
     rf"(?P<first>{_YEAR})? ?(?:[-–—/:]|\.\.+|TO|A|AL|HASTA|ATE) ?(?P<last>{_YEAR}|[0-9]{{2}})?"
     rf"|(?P<sign>[<>]=?) ?(?P<bound>{_YEAR})"
 )
@@ -169,7 +169,7 @@ class _Row:
 
 def _typed_range(folded: str) -> range | None:
     """In the date field: 1990-1999, 1990-99, 1990 to 1999, 1990-, -1999, >1990."""
-    found = _DATE_RANGE.fullmatch(folded)
+    found = re.fullmatch(_DATE_RANGE, folded)
     if found and found["sign"]:
         bound, strict = int(found["bound"]), len(found["sign"]) == 1
         return range(bound + strict, 2100) if found["sign"][0] == ">" else range(1000, bound + 1 - strict)

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterable
+from itertools import groupby
 
 from markupsafe import Markup, escape
 
 from opac.index import keys
 from opac.index.expression import Term
 from opac.index.folding import fold
-from opac.index.words import UNSPACED, shape, split, words
+from opac.index.words import is_unspaced, shape, split, words
 
 _WORD = re.compile("a+")
 # Of the text's shape: a dotted acronym, or words joined by hyphens and apostrophes.
@@ -22,7 +23,7 @@ class Highlighter:
         prefixes = set()
         for term in terms:
             if keys.WORD_IDS.issuperset(term.ids) and (found := words(term.text)):
-                self._runs.update(re.findall(f"{UNSPACED.pattern}+", "".join(found)))
+                self._runs.update("".join(run) for unspaced, run in groupby("".join(found), is_unspaced) if unspaced)
                 if term.truncated:
                     prefixes.add(found.pop())
                 self._words.update(found)

@@ -7,8 +7,13 @@ from itertools import pairwise
 from opac.index.folding import fold
 
 # Scripts that put no space between words. Each character counts as a word, and a run of them as a phrase.
-UNSPACED = re.compile(
-    "[\u0e00-\u0fff\u1000-\u109f\u1780-\u17ff\u3005-\u3007\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af\U00020000-\U0003ffff]"
+_UNSPACED = (
+    range(0x0E00, 0x10A0),  # Thai, Lao, Tibetan, Burmese
+    range(0x1780, 0x1800),  # Khmer
+    range(0x3005, 0x3100),  # kana
+    range(0x3400, 0xA000),  # Han
+    range(0xAC00, 0xD7B0),  # Hangul, whose particles are written onto the word
+    range(0x20000, 0x40000),  # rare Han
 )
 # Before an apostrophe these are words of their own: "d'une" is not another spelling of "dune".
 ELIDED = frozenset("L D QU J C S UN JUSQU LORSQU PUISQU QUOIQU ALL DALL DELL NELL SULL".split())  # noqa: SIM905
@@ -23,12 +28,16 @@ def in_word(character: str) -> bool:
     return unicodedata.category(character)[0] in "LMN"
 
 
+def is_unspaced(character: str) -> bool:
+    return not character.isascii() and any(ord(character) in script for script in _UNSPACED)
+
+
 class _Separators(dict[int, str]):
     def __missing__(self, code: int) -> str:
         character = chr(code)
         if not in_word(character):
             character = " "
-        elif UNSPACED.match(character):
+        elif is_unspaced(character):
             character = f" {character} "
         self[code] = character
         return character
@@ -40,7 +49,7 @@ class _Shapes(dict[int, str]):
         if unicodedata.category(character) == "Cf" and character != "\u200b":
             character = "a"  # folding drops a soft hyphen, so it does not end a word
         elif in_word(character):
-            character = "u" if UNSPACED.match(character) else "a"
+            character = "u" if is_unspaced(character) else "a"
         self[code] = character
         return character
 
@@ -63,7 +72,7 @@ def words(text: str) -> list[str]:
 
 def joinable(first: str, second: str) -> bool:
     """Whether two neighbours may also be written as one word. Pages 1-2 are not page 12."""
-    return not (first[-1].isdigit() and second[0].isdigit()) and not UNSPACED.search(first[-1] + second[0])
+    return not (first[-1].isdigit() and second[0].isdigit()) and not (is_unspaced(first[-1]) or is_unspaced(second[0]))
 
 
 def joined_spellings(folded: str) -> list[str]:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from flask import Flask
+from werkzeug.routing import Rule
 
 from opac.settings.load import load_settings
 from opac.settings.model import Settings
@@ -42,6 +43,13 @@ ROUTES = (
 log = logging.getLogger("opac")
 
 
+class _Rule(Rule):
+    """Werkzeug compiles two link builders for each rule, a tenth of a CGI request. Only `url_for` needs them."""
+
+    def _compile_builder(self, append_unknown: bool = True) -> Callable[..., tuple[str, str]]:
+        return lambda rule, **values: Rule._compile_builder(rule, append_unknown)(rule, **values)
+
+
 def create_app(path: str | Path | None = None) -> Flask:
     """The catalogue of a `param.ini`, a database file or a WWWISIS parameter file; without one, the demo.
 
@@ -59,6 +67,7 @@ def create_app(path: str | Path | None = None) -> Flask:
 def assemble(settings: Settings) -> Flask:
     """The app, over whatever index there is."""
     app = Flask("opac", static_folder=None)
+    app.url_rule_class = _Rule
     app.config["MAX_CONTENT_LENGTH"] = MAX_BODY
     app.extensions["opac"] = Service(settings)
     views = {view: _imported_when_asked_for(view) for _, view, *_ in ROUTES}

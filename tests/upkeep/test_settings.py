@@ -113,7 +113,8 @@ def test_a_database_needs_no_settings_and_its_index_goes_to_the_cache(tmp_path, 
 
 
 def test_the_docs_list_every_setting_as_the_table_has_it():
-    docs = (Path(__file__).parents[2] / "docs" / "settings.md").read_text("utf-8")
     for kind, table in SECTIONS.items():
-        section = docs.split(f"\n## `[{kind}")[1].split("\n## ")[0]
-        assert re.findall(r"(?m)^\| `(\w+)` \|.*\| (.*) \|$", section) == [(one.name, one.help) for one in table]
+        page, heading = ("wwwisis.md", "Settings") if kind == "wwwisis" else ("settings.md", f"`[{kind}")
+        section = (Path(__file__).parents[2] / "docs" / page).read_text("utf-8").split(f"\n## {heading}")[1]
+        rows = re.findall(r"(?m)^\| `(\w+)` \|(?:.*\|)? (.*) \|$", section.split("\n## ")[0])
+        assert rows == [(setting.name, setting.help) for setting in table]
