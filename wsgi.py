@@ -1,12 +1,14 @@
 """The entry for waitress (`waitress-serve wsgi:application`), mod_wsgi and CGI alike."""
 
+import gc
 import os
+import sys
 from collections.abc import Callable, Iterable
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from opac import OpacError, create_app
+import opac
 
 SETTINGS = os.environ.get("OPAC_CONFIG") or Path(__file__).parent / "config" / "param.ini"
 OUT_OF_ORDER = b"The catalogue is out of order. The librarian should run 'opac check', and 'opac index'.\n"
@@ -16,26 +18,35 @@ Application = Callable[[dict[str, Any], Any], Iterable[bytes]]
 
 @cache
 def catalogue() -> Application:
-    return create_app(SETTINGS)
+    return opac.create_app(SETTINGS)
 
 
 def until_mended(environ: dict[str, Any], start_response: Any) -> Iterable[bytes]:
     """Each request tries again, so no restart is needed. The cause names files, so only the log gets it."""
     try:
         app = catalogue()
-    except OpacError as error:
+    except opac.OpacError as error:
         environ["wsgi.errors"].write(f"isis-opac: {error}\n")
         start_response("503 Service Unavailable", [("Content-Type", "text/plain"), ("Cache-Control", "no-store")])
         return [OUT_OF_ORDER]
     return app(environ, start_response)
 
 
-try:
-    application = catalogue()
-except OpacError:
-    application = until_mended
-
-if __name__ == "__main__":
+def run_cgi() -> None:
+    """The process lives for one request. Tidying its memory, as it goes and at its end, would add a fifth to that."""
     from wsgiref.handlers import CGIHandler
 
-    CGIHandler().run(application)
+    gc.disable()
+    CGIHandler().run(until_mended)
+    sys.stdout.flush()
+    sys.stderr.flush()
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    run_cgi()
+
+try:
+    application = catalogue()
+except opac.OpacError:
+    application = until_mended

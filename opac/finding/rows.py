@@ -17,9 +17,9 @@ _STAR = re.compile(r"(?<=\w)\*(?=[\s)/]|$)")
 _YEAR = "1[0-9]{3}|20[0-9]{2}"
 _SPECIAL = re.compile(
     rf'"(?P<phrase>[^"]*)"'
-    rf"|\b(?:ISBN(?:-?1[03]\b)?\W+)?(?P<isbn>{keys.ISBN_PATTERN.pattern})(?![\w$*])"
+    rf"|\b(?:ISBN(?:-?1[03]\b)?\W+)?(?P<isbn>{keys.ISBN_PATTERN})(?![\w$*])"
     rf"|\b(?P<years>(?P<first>{_YEAR}) ?(?:[-–—]|\.\.) ?(?P<last>{_YEAR}))\b"
-    rf"|\b(?:ISSN\W+)?(?P<issn>{keys.ISSN_PATTERN.pattern})(?![\w$*])"
+    rf"|\b(?:ISSN\W+)?(?P<issn>{keys.ISSN_PATTERN})(?![\w$*])"
     rf"|(?P<acronym>{ACRONYM.pattern})(?![$*'-])"
 )
 _DATE_RANGE = (

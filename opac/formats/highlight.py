@@ -40,21 +40,21 @@ class Highlighter:
         parts, at = [], 0
         for start, end in sorted(self._spans(text)):
             if start >= at:
-                parts += [str(escape(text[at:start])), "<mark>", str(escape(text[start:end])), "</mark>"]
+                parts += [escape(text[at:start]), "<mark>", escape(text[start:end]), "</mark>"]
                 at = end
-        return Markup("".join(parts) + str(escape(text[at:])))
+        return Markup("".join([*parts, escape(text[at:])]))
 
     def _spans(self, text: str) -> Iterable[tuple[int, int]]:
         outline = shape(text)
         for compound in _COMPOUND.finditer(outline):
             folded = fold(text[compound.start() : compound.end()])
-            if folded.isalnum():
-                spans = [compound.span()] if self._matches(folded) else []
-            else:
+            if not folded.isalnum():
                 spans = [word.span() for word in _WORD.finditer(outline, *compound.span())]
                 spans = [(start, end) for start, end in spans if self._matches(fold(text[start:end]))]
-                spans = spans or ([compound.span()] if self._matches("".join(split(folded))) else [])
-            yield from spans
+                yield from spans
+                folded = "" if spans else "".join(split(folded))
+            if self._matches(folded):
+                yield compound.span()
         for run in self._runs:
             yield from (found.span() for found in re.finditer(re.escape(run), text))
 

@@ -15,9 +15,11 @@ from opac.records.gizmo import Gizmo
 from opac.records.record import Record
 
 TABLES = ("records", "descriptions", "wordings", "postings")
+_UNDESCRIBED = Description()
 _LAST = "\U0010ffff"  # a record with no value sorts after all others
 
-Inverted = defaultdict[int, defaultdict[str, list[int]]]  # field id, key, documents
+# By field id and key, the bytes of an `array("I")` of documents. Most keys have one, and then share its bytes.
+Inverted = defaultdict[int, dict[str, bytes]]
 
 
 class Recipe(NamedTuple):
@@ -40,29 +42,33 @@ class Batch(NamedTuple):
 def extract(recipe: Recipe, database: int, first: int, records: list[Record]) -> Batch:
     """The records become the documents numbered from `first`."""
     batch = Batch({name: [] for name in TABLES}, {}, {}, [], set())
-    ours: Inverted = defaultdict(lambda: defaultdict(list))
-    theirs: Inverted = defaultdict(lambda: defaultdict(list))
+    tables = list(batch.tables.values())
+    ours: Inverted = defaultdict(dict)
+    theirs: Inverted = defaultdict(dict)
     sort_keys: defaultdict[str, list[Any]] = defaultdict(list)
     for document, record in enumerate(records, first):
         for gizmo in recipe.gizmos:
             record = Record(record.mfn, [(tag, gizmo.apply(text)) for tag, text in record.fields])
-        description, wording = Description(), b""
+        description, wording, packed = _UNDESCRIBED, b"", array("I", [document]).tobytes()
         if recipe.profile:
             record = recipe.profile.public(record)
             description = recipe.profile.describe(record, recipe.name)
-            wording, whole = _invert(description, document, ours)
+            wording, whole = _invert(description, packed, ours)
             for name, key in _sort_keys(description, whole).items():
                 sort_keys[name].append(key)
             batch.languages.update(description.language_tags)
         sort_keys["mfn"].append(database << 48 | record.mfn)
         postings = list(recipe.fst.postings(record)) if recipe.fst else []
         for key, number, _, _ in postings:
-            theirs[number + 1][key].append(document)
-        content = (record.mfn, list(record.fields)), (*description[:-1], ())
-        for name, entry in zip(TABLES, (*map(marshal.dumps, content), wording, marshal.dumps(postings)), strict=True):
-            batch.tables[name].append(entry)
-        # Later versions of marshal write equal values in more than one way.
-        digest = hashlib.blake2b(marshal.dumps(content, 2), digest_size=8).digest()
+            _post(theirs[number + 1], [key], packed)
+        # Later versions of marshal write equal values in more than one way, which would change the digest.
+        stored, described = (
+            marshal.dumps((record.mfn, list(record.fields)), 2),
+            marshal.dumps((*description[:-1], ()), 2),
+        )
+        for table, entry in zip(tables, (stored, described, wording, marshal.dumps(postings)), strict=True):
+            table.append(entry)
+        digest = hashlib.blake2b(stored + described, digest_size=8).digest()
         batch.digests.extend((record.mfn, int.from_bytes(digest, "big")))
     batch.postings.update(_pack(OURS, ours, keys.WORD_IDS))
     batch.postings.update(_pack(fst_space(database), theirs, frozenset(theirs)))
@@ -70,17 +76,19 @@ def extract(recipe: Recipe, database: int, first: int, records: list[Record]) ->
     return batch
 
 
-def _invert(description: Description, document: int, inverted: Inverted) -> tuple[bytes, dict[int, list[str]]]:
+def _invert(description: Description, document: bytes, inverted: Inverted) -> tuple[bytes, dict[int, list[str]]]:
     occurrences, whole = list(keys.word_occurrences(description)), keys.whole_keys(description)
     for number, words, more in occurrences:
-        documents = inverted[number]
-        for word in words + more:
-            documents[word].append(document)
+        _post(inverted[number], [*words.split(), *more], document)
     for number, some in whole.items():
-        for key in some:
-            if key:
-                inverted[number][key].append(document)
+        if some:
+            _post(inverted[number], some, document)
     return keys.wording(occurrences, whole), whole
+
+
+def _post(postings: dict[str, bytes], some: list[str], document: bytes) -> None:
+    for key in some:
+        postings[key] = postings.get(key, b"") + document
 
 
 def _sort_keys(description: Description, whole: dict[int, list[str]]) -> dict[str, Any]:
@@ -97,13 +105,8 @@ def _sort_keys(description: Description, whole: dict[int, list[str]]) -> dict[st
 
 def _pack(space: str, inverted: Inverted, gathered: frozenset[int]) -> dict[str, bytes]:
     """Each field's postings, and those of the `gathered` ids again under id 0."""
-    packed = {
-        number: {key: array("I", documents).tobytes() for key, documents in postings.items()}
-        for number, postings in inverted.items()
-    }
-    anywhere: dict[str, bytes] = {}
-    for number in gathered & packed.keys():
-        for key, documents in packed[number].items():
+    anywhere = inverted[keys.ANY]
+    for number in gathered & inverted.keys():
+        for key, documents in inverted[number].items():
             anywhere[key] = anywhere.get(key, b"") + documents
-    packed[keys.ANY] = anywhere
-    return {field_name(space, number): marshal.dumps(postings) for number, postings in packed.items() if postings}
+    return {field_name(space, number): marshal.dumps(postings) for number, postings in inverted.items() if postings}

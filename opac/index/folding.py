@@ -54,10 +54,13 @@ class _Table(dict[int, str]):
 
 
 _TABLE = _Table()
+# Most text is Latin-1, and bytes are translated ten times faster. 0 marks what does not fold to one byte, like ß.
+_BYTES = bytes(ord(one) if len(one) == 1 and one <= "\xff" else 0 for one in map(_TABLE.__getitem__, range(256)))
 
 
 def fold(text: str) -> str:
     """Capitals with no accents, in any script. Punctuation and blanks stay; control characters become blanks."""
-    if text.isascii() and text.isprintable() and "`" not in text:
-        return text.upper()
+    folded = text.encode("latin-1", "ignore").translate(_BYTES)
+    if len(folded) == len(text) and 0 not in folded:
+        return folded.decode("latin-1")
     return unicodedata.normalize("NFC", text.translate(_TABLE))

@@ -1,12 +1,14 @@
 """The keys of a Description. Their field ids are the same whatever the profile."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from functools import lru_cache
+from itertools import compress
 
 from opac.index.evaluation import Posting
 from opac.index.folding import fold
-from opac.index.words import code_key, heading_key, joined_spellings, split
+from opac.index.words import WORDLESS, code_key, heading_key, joined_spellings, split
 from opac.profiles.description import ROLES, Description
 from opac.profiles.marks import without_article
 from opac.profiles.values import years_in
@@ -48,14 +50,15 @@ _OWN_IDS = {
     "subtype": 501,
 }
 _NOT_WORDS = ("type", "barcodes", "languages", "shelfmarks", "entered", "copies")
-_WORD_ROLES = [(Description._fields.index(role), _OWN_IDS.get(role, OTHER)) for role in ROLES if role not in _NOT_WORDS]
-WORD_IDS = frozenset(number for _, number in _WORD_ROLES)
+# For each field of a Description, the id of its words, or 0.
+_IDS = [_OWN_IDS.get(name, OTHER) if name in ROLES and name not in _NOT_WORDS else 0 for name in Description._fields]
+WORD_IDS = frozenset(filter(None, _IDS))
 
-ISBN_PATTERN = re.compile(r"(?<![0-9])(?:97[89][-. ]?)?(?:[0-9][-. ]?){9}[0-9X](?![0-9])")
-ISSN_PATTERN = re.compile(r"(?<![0-9])[0-9]{4}[- ]?[0-9]{3}[0-9X](?![0-9])")
+ISBN_PATTERN = r"(?<![0-9])(?:97[89][-. ]?)?(?:[0-9][-. ]?){9}[0-9X](?![0-9])"
+ISSN_PATTERN = r"(?<![0-9])[0-9]{4}[- ]?[0-9]{3}[0-9X](?![0-9])"
 
 # One occurrence of a field: its id, its words in order, and other keys that have no position of their own.
-Occurrence = tuple[int, list[str], list[str]]
+Occurrence = tuple[int, str, Sequence[str]]
 
 
 def filed_title(description: Description) -> str:
@@ -83,52 +86,72 @@ def whole_key(number: int, text: str) -> str:
     return code_key(text) if number in CODE_IDS else heading_key(text)
 
 
+@lru_cache(maxsize=4096)
+def _analysed(text: str) -> tuple[str, tuple[str, ...]]:
+    """The words with blanks between, and their joined spellings. Headings come twice, and publishers in many records."""
+    folded = fold(text)
+    return " ".join(split(folded)), tuple(joined_spellings(folded))
+
+
 def word_occurrences(description: Description) -> Iterator[Occurrence]:
-    for at, number in _WORD_ROLES:
-        value = description[at]
-        if not value:
+    for value, number in compress(zip(description, _IDS, strict=True), description):
+        if not number:
             continue
         texts: tuple[str, ...] = (value,) if isinstance(value, str) else value  # type: ignore[assignment]
         if description.filing:
-            # Both sides of <100=Cent> are searched.
+            # Both sides of <100=Cent> are searched, and so is a text's twin in its own script.
             texts += tuple(filed for shown, filed in description.filing if shown in texts and filed not in shown)
         for text in texts:
-            folded = fold(text)
-            yield number, split(folded), joined_spellings(folded) + _standard_forms(number, folded)
+            words, more = _analysed(text)
+            yield number, words, (*more, *_standard_forms(number, text)) if number in (DATE, ISBN, ISSN) else more
     if description.organiser and not description.creators:
-        yield AUTHOR, split(fold(description.organiser)), []
+        yield AUTHOR, *_analysed(description.organiser)
 
 
 def whole_keys(description: Description) -> dict[int, list[str]]:
-    keys = {number: [whole_key(number, filed) for _, filed in of(description)] for number, of in HEADINGS.items()}
-    keys[TITLE_FORMS] = _title_forms(description, keys[TITLES])
-    keys[TYPE] = [description.type]
-    keys[BARCODE] = [code_key(barcode) for barcode in description.barcodes]
-    keys[DATABASE] = [code_key(description.database)]
-    keys[LANGUAGES] = [code_key(tag) for tag in description.language_tags]
-    keys[LANGUAGE] = [code_key(language) for language in description.languages] + keys[LANGUAGES]
-    keys[ENTERED] = [description.entered]
-    keys[DECADES] = [str(description.year // 10 * 10)] if description.year else []
-    return keys
+    keys = {
+        number: [_analysed(filed)[0] or WORDLESS for _, filed in HEADINGS[number](description)]
+        for number in (TITLES, AUTHORS, SUBJECTS, SERIES_TITLES)
+    }
+    keys[TITLE_FORMS] = _title_forms(description.title, keys[TITLES])
+    keys[SHELFMARK] = [*map(code_key, description.shelfmarks)]
+    keys[BARCODE] = [*map(code_key, description.barcodes)]
+    return keys | _shared_keys(
+        description.database,
+        description.type,
+        description.languages,
+        description.language_tags,
+        description.entered,
+        description.year and description.year // 10 * 10,
+    )
 
 
-def _title_forms(description: Description, filed: list[str]) -> list[str]:
+@lru_cache(maxsize=4096)
+def _shared_keys(
+    database: str, type: str, languages: tuple[str, ...], tags: tuple[str, ...], entered: str, decade: int | None
+) -> dict[int, list[str]]:
+    """The codes that many records have in common."""
+    codes = {DATABASE: [database], TYPE: [type], LANGUAGE: languages + tags, LANGUAGES: tags, ENTERED: [entered]}
+    keys = {number: [code_key(code) for code in some if code] for number, some in codes.items()}
+    return keys | {DECADES: [str(decade)] if decade else []}
+
+
+def _title_forms(title: str, filed: list[str]) -> list[str]:
     """What else counts as the exact title: with its article, and without its subtitle."""
-    title, bare = description.title, filed_title(description)
-    if title == bare and ":" not in title:
-        return []
-    forms = {title, title.partition(":")[0], bare.partition(":")[0]}
-    return sorted({heading_key(form) for form in forms}.difference(filed))
+    forms = {_analysed(title)[0]}
+    if ":" in title:
+        proper = title.partition(":")[0]
+        forms |= {heading_key(proper), heading_key(without_article(proper))}
+    return sorted(forms - {"", *filed})
 
 
-def _standard_forms(number: int, folded: str) -> list[str]:
+def _standard_forms(number: int, text: str) -> list[str]:
     if number == DATE:
-        return [year for year in years_in(folded) if year != folded]
-    if number == ISSN:
-        return ["".join(split(found)) for found in ISSN_PATTERN.findall(folded)]
-    if number == ISBN:
-        return [form for found in ISBN_PATTERN.findall(folded) for form in _isbn_forms("".join(split(found)))]
-    return []
+        return [year for year in years_in(text) if year != text]
+    numbers = [
+        "".join(split(found)) for found in re.findall(ISBN_PATTERN if number == ISBN else ISSN_PATTERN, fold(text))
+    ]
+    return [form for digits in numbers for form in _isbn_forms(digits)] if number == ISBN else numbers
 
 
 def _isbn_forms(digits: str) -> list[str]:
@@ -142,8 +165,11 @@ def _isbn_forms(digits: str) -> list[str]:
 
 def wording(occurrences: list[Occurrence], keys: dict[int, list[str]]) -> bytes:
     """A document's keys in order, one occurrence a line, so that a phrase is found by searching for its bytes."""
-    lines = occurrences + [(number, [], keys[number]) for number in (TYPE, BARCODE, LANGUAGE, SHELFMARK)]
-    return "".join(["\t".join([f"\n{number}: {' '.join(words)} ", *more]) for number, words, more in lines]).encode()
+    lines = occurrences + [(number, "", keys[number]) for number in (TYPE, BARCODE, LANGUAGE, SHELFMARK)]
+    tab = "\t"
+    return "".join(
+        [f"\n{number}: {words} {tab + tab.join(more) if more else ''}" for number, words, more in lines]
+    ).encode()
 
 
 def read_wording(data: bytes) -> list[Posting]:

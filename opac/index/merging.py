@@ -2,7 +2,7 @@
 
 import marshal
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -37,21 +37,20 @@ def share_out(spools: list[Path], count: int) -> list[list[Path]]:
 def merge_dictionary(folder: Path, name: str, spools: list[Path], documents: int) -> None:
     dictionary = DictionaryWriter(folder, name, documents)
     for path in spools:
-        postings: dict[str, bytes] = {}
+        postings: defaultdict[str, bytearray] = defaultdict(bytearray)
         for batch in _unspool(path):
-            for key in batch.keys() & postings.keys():
-                batch[key] = postings[key] + batch[key]
-            postings.update(batch)
+            for key, more in batch.items():
+                postings[key] += more
         dictionary.add_field(path.stem, postings)
         if path.stem == field_name(OURS, keys.ANY):
             _store_vocabulary(dictionary, postings)
     dictionary.finish()
 
 
-def _store_vocabulary(dictionary: DictionaryWriter, postings: dict[str, bytes]) -> None:
+def _store_vocabulary(dictionary: DictionaryWriter, known: Iterable[str]) -> None:
     """Spelling suggestions need all the words of about one length, sooner than the dictionary could list them."""
     by_length = defaultdict(list)
-    for word in filter(str.isalpha, postings):
+    for word in filter(str.isalpha, known):
         by_length[len(word)].append(word)
     for length, words in by_length.items():
         dictionary.store(f"words {length}", " ".join(sorted(words)).encode())

@@ -11,6 +11,7 @@ from markupsafe import Markup
 
 from opac import query
 from opac.finding.facets import FACETS
+from opac.formats.headings import headings
 from opac.profiles.description import TYPES
 from opac.records.textfile import read_text
 from opac.settings.kinds import LANGUAGES
@@ -18,6 +19,7 @@ from opac.settings.model import Settings
 from opac.web.choices import formats
 from opac.web.colours import palette
 from opac.web.compiled import Compiled
+from opac.web.quick_jinja import QuickEnvironment
 
 TEMPLATES = Path(__file__).parent.parent / "templates"
 EXPORTS = {"ris": "RIS", "bib": "BibTeX", "csv": "CSV", "mrc": "MARC", "xml": "MARCXML"}
@@ -46,7 +48,7 @@ def make_environment(settings: Settings, compiled: Compiled) -> Environment:
     theirs = [_Loader(settings.templates, "latin-1")] if settings.templates else []
     # The prefix lets a library's template extend the one that it replaces.
     loader = ChoiceLoader([*theirs, ours, PrefixLoader({"opac": ours})])
-    environment = Environment(
+    environment = QuickEnvironment(
         loader=loader,
         autoescape=select_autoescape(disabled_extensions=("txt",), default=True),
         extensions=[Compact],
@@ -63,6 +65,7 @@ def make_environment(settings: Settings, compiled: Compiled) -> Environment:
 
     environment.globals.update(
         styles=styles,
+        headings=headings,
         EXPORTS=EXPORTS,
         FACETS=FACETS,
         settings=settings,

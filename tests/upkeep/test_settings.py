@@ -117,4 +117,6 @@ def test_the_docs_list_every_setting_as_the_table_has_it():
         page, heading = ("wwwisis.md", "Settings") if kind == "wwwisis" else ("settings.md", f"`[{kind}")
         section = (Path(__file__).parents[2] / "docs" / page).read_text("utf-8").split(f"\n## {heading}")[1]
         rows = re.findall(r"(?m)^\| `(\w+)` \|(?:.*\|)? (.*) \|$", section.split("\n## ")[0])
-        assert rows == [(setting.name, setting.help) for setting in table]
+        assert [name for name, _ in rows] == [setting.name for setting in table]
+        # The migration guide says more of its settings than the table does.
+        assert kind == "wwwisis" or [meaning for _, meaning in rows] == [setting.help for setting in table]
