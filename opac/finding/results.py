@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import islice
 
 from pyroaring import BitMap
@@ -25,7 +25,7 @@ class Finder:
     def __init__(self, catalog: Catalog, libraries: Mapping[str, Library]) -> None:
         self.catalog, self.libraries, self.work = catalog, libraries, Work()
         self.evaluation = Evaluation(catalog.keys, self.work)
-        self.has_word = catalog.keys.has_word
+        self.has_word = cache(catalog.keys.has_word)
 
     def finds(self, node: Node) -> bool:
         return bool(self.evaluation.run(node))

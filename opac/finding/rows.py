@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from itertools import pairwise
 from typing import NamedTuple, Protocol
 
 from opac.index import keys
@@ -28,6 +27,7 @@ _DATE_RANGE = (
 )
 _SHAPED_WORD = re.compile(r"(u+)[$*]?|(a+(?:['-]a+)*)([$*])?")
 _LONGEST_WORD = 40
+_MOST_PARTS = 3  # separate words that are taken for one
 
 
 class Lexicon(Protocol):
@@ -133,18 +133,20 @@ class _Row:
             else:
                 last = [False] * (len(parts) - 1) + [truncated]
                 units = [_Unit(Term(part, cut, ids), part, cut) for part, cut in zip(parts, last, strict=True)]
-                whole = len(parts) > 2 and all(joinable(*pair) for pair in pairwise(parts))
-                joined = [Term("".join(parts), truncated, ids)] if whole else []
-                yield _Unit(self.either(join(AND, self._with_neighbours(units, ids, compound=True)), *joined))
+                yield _Unit(join(AND, self._with_neighbours(units, ids, compound=True)))
 
     def _with_neighbours(self, units: list[_Unit], ids: Ids, compound: bool = False) -> list[Node]:
         """Each of "micro bacias" is satisfied by MICROBACIAS too."""
         spellings: list[list[Node]] = [[] for _ in units]
-        for at, (one, other) in enumerate(pairwise(units)):
-            whole_words = one.word and other.word and not one.truncated
-            if whole_words and joinable(one.word, other.word) and (compound or one.word not in ELIDED):
-                for side in (at, at + 1):
-                    spellings[side].append(Term(one.word + other.word, other.truncated, ids))
+        for start, first in enumerate(units):
+            joined = first.word if compound or first.word not in ELIDED else ""
+            for end in range(start + 1, min(start + (2 * _MOST_PARTS if compound else _MOST_PARTS), len(units))):
+                before, unit = units[end - 1], units[end]
+                if not (joined and unit.word and joinable(joined, unit.word)) or before.truncated:
+                    break
+                joined += unit.word
+                for others in spellings[start : end + 1]:
+                    others.append(Term(joined, unit.truncated, ids))
         return [self.either(unit.node, *others) for unit, others in zip(units, spellings, strict=True)]
 
     def _spaced(self, word: str, ids: Ids) -> Iterator[Term]:
@@ -152,10 +154,13 @@ class _Row:
         known = self._lexicon.has_word
         shortest = 3 if known(word) else 1
         for at in range(1, len(word) if len(word) <= _LONGEST_WORD else 0):
-            first, second = word[:at], word[at:]
-            long_enough = min(at, len(second)) >= shortest or first[-1].isdigit() != second[0].isdigit()
-            if long_enough and joinable(first, second) and known(first) and known(second):
-                yield Term(f"{first} {second}", ids=ids)
+            first = word[:at]
+            # A little word may stand between the two, as in "arc en ciel".
+            for link, last in ((word[at:end], word[end:]) for end in range(at, min(at + 3, len(word)))):
+                long_enough = min(at, len(last)) >= shortest or (not link and first[-1].isdigit() != last[0].isdigit())
+                parts = [first, link, last] if link else [first, last]
+                if long_enough and joinable(first, word[at:]) and all(map(known, parts)):
+                    yield Term(" ".join(parts), ids=ids)
 
     def _years(self, years: range) -> Node:
         """Whole decades are truncated, as a librarian would write them."""

@@ -2,6 +2,8 @@
 
 import unicodedata
 
+from opac.records.characters import CharacterTable
+
 # Letters that Unicode does not decompose, and signs that are typed in several ways. Keys are upper case.
 _SPELLED = {
     **dict(zip("ÆŒÞŊẞ", ("AE", "OE", "TH", "NG", "SS"), strict=True)),
@@ -45,15 +47,7 @@ def _fold_character(character: str) -> str:
     return character if simpler == character else "".join(map(_fold_character, simpler))
 
 
-class _Table(dict[int, str]):
-    """Filled as characters are met: a table of all Unicode would cost every CGI request a second."""
-
-    def __missing__(self, code: int) -> str:
-        self[code] = folded = _fold_character(chr(code))
-        return folded
-
-
-_TABLE = _Table()
+_TABLE = CharacterTable(_fold_character)
 # Most text is Latin-1, and bytes are translated ten times faster. 0 marks what does not fold to one byte, like ß.
 _BYTES = bytes(ord(one) if len(one) == 1 and one <= "\xff" else 0 for one in map(_TABLE.__getitem__, range(256)))
 

@@ -13,6 +13,7 @@ from opac.index.tables import read_alphabet, read_any, read_stopwords, read_uppe
 from opac.pft.format import Format
 from opac.pft.modes import CAPITALS
 from opac.pft.run import ALONE, Context
+from opac.records.characters import CharacterTable
 from opac.records.paths import companion
 from opac.records.record import Record
 from opac.records.textfile import read_text
@@ -33,13 +34,9 @@ class Entry(NamedTuple):
     format: Format
 
 
-class _Letters(dict[int, str]):
-    """For `str.translate`: keeps letters, and turns all else into blanks. Unicode decides where no table does."""
-
-    def __missing__(self, code: int) -> str:
-        character = chr(code)
-        self[code] = kept = character if unicodedata.category(character).startswith(("L", "M", "Cf")) else " "
-        return kept
+def _letter_or_blank(character: str) -> str:
+    """Unicode decides what is a letter where no table does."""
+    return character if unicodedata.category(character).startswith(("L", "M", "Cf")) else " "
 
 
 def _subfields(piece: str) -> list[str]:
@@ -75,7 +72,7 @@ class Fst:
         self.keying = Keying(read_uppercase(Path(uppercase), encoding) if uppercase else None, key_length)
         self._source, self._name, self._include_dir, self._encoding = source, name, include_dir, encoding
         self._stopwords = frozenset(self.keying.key(word).strip() for word in stopwords)
-        self._letters = _Letters()
+        self._letters = CharacterTable(_letter_or_blank)
         if alphabet:
             letters, known = read_alphabet(Path(alphabet), encoding)
             self._letters.update({ord(character): character if character in letters else " " for character in known})

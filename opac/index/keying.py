@@ -5,14 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from opac.index.folding import fold
-
-
-class _UpperCase(dict[int, str]):
-    """A character that the database's code page lacks, such as a typed œ or ’, is folded by Unicode."""
-
-    def __missing__(self, code: int) -> str:
-        self[code] = folded = fold(chr(code))
-        return folded
+from opac.records.characters import CharacterTable
 
 
 class Keying:
@@ -23,7 +16,9 @@ class Keying:
         self.table: Mapping[int, str] | None = None
         self._uppercase = None if uppercase is None else dict(uppercase)
         if uppercase is not None:
-            self.table = _UpperCase({ord(letter): capital for letter, capital in uppercase.items() if letter >= " "})
+            # A character that the database's code page lacks, such as a typed œ or ’, is folded by Unicode.
+            given = {ord(letter): capital for letter, capital in uppercase.items() if letter >= " "}
+            self.table = CharacterTable(fold, given)
 
     def upper(self, text: str) -> str:
         """Control characters become blanks."""

@@ -88,7 +88,7 @@ def whole_key(number: int, text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def _analysed(text: str) -> tuple[str, tuple[str, ...]]:
-    """The words with blanks between, and their joined spellings. Headings come twice, and publishers in many records."""
+    """The words with blanks between, and their joined spellings. A heading comes twice, a place many times."""
     folded = fold(text)
     return " ".join(split(folded)), tuple(joined_spellings(folded))
 

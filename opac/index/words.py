@@ -5,6 +5,7 @@ import unicodedata
 from itertools import pairwise
 
 from opac.index.folding import fold
+from opac.records.characters import CharacterTable
 
 # Scripts that put no space between words. Each character counts as a word, and a run of them as a phrase.
 _UNSPACED = (
@@ -32,29 +33,18 @@ def is_unspaced(character: str) -> bool:
     return not character.isascii() and any(ord(character) in script for script in _UNSPACED)
 
 
-class _Separators(dict[int, str]):
-    def __missing__(self, code: int) -> str:
-        character = chr(code)
-        if not in_word(character):
-            character = " "
-        elif is_unspaced(character):
-            character = f" {character} "
-        self[code] = character
-        return character
+def _separated(character: str) -> str:
+    return " " if not in_word(character) else f" {character} " if is_unspaced(character) else character
 
 
-class _Shapes(dict[int, str]):
-    def __missing__(self, code: int) -> str:
-        character = chr(code)
-        if unicodedata.category(character) == "Cf" and character != "\u200b":
-            character = "a"  # folding drops a soft hyphen, so it does not end a word
-        elif in_word(character):
-            character = "u" if is_unspaced(character) else "a"
-        self[code] = character
-        return character
+def _shaped(character: str) -> str:
+    if in_word(character):
+        return "u" if is_unspaced(character) else "a"
+    # Folding drops a soft hyphen, so it does not end a word.
+    return character if fold(character) else "a"
 
 
-_SEPARATORS, _SHAPES = _Separators(), _Shapes()
+_SEPARATORS, _SHAPES = CharacterTable(_separated), CharacterTable(_shaped)
 
 
 def shape(text: str) -> str:

@@ -17,12 +17,16 @@ class Plan:
 
 
 def stamp_of(settings: object, files: Iterable[Path | None]) -> str:
-    """A digest of some settings, of our version, and of the size and time of each file."""
-    states = [(__version__, repr(settings))]
+    """A digest of some settings, a blank, and a digest of our version and of the size and time of each file."""
+    states = [("version", __version__)]
     for path in filter(None, files):
         try:
             status = path.stat()
             states.append((path.name, f"{status.st_size} {status.st_mtime_ns}"))
         except OSError:
             states.append((path.name, "missing"))
-    return hashlib.sha256(ascii(states).encode()).hexdigest()
+    return " ".join(hashlib.sha256(ascii(part).encode()).hexdigest() for part in (settings, states))
+
+
+def same_settings(stamp: str, other: str) -> bool:
+    return stamp.partition(" ")[0] == other.partition(" ")[0]

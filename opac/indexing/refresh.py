@@ -6,12 +6,16 @@ from contextlib import AbstractContextManager, nullcontext
 from opac.errors import OpacError
 from opac.index.build import build
 from opac.index.generations import Manifest, UnusableIndex, building, complete_generations, read_manifest
-from opac.indexing.plan import Plan
+from opac.indexing.plan import Plan, same_settings
 from opac.indexing.sources import catalogue_plan
 from opac.settings.model import Settings
 
 # Given about how many records there are, a context in which a function is told of those that are done.
 Progress = Callable[[int], AbstractContextManager[Callable[[int], None]]]
+
+
+def _unshown(expected: int) -> AbstractContextManager[Callable[[int], None]]:
+    return nullcontext(lambda records: None)
 
 
 def plans(settings: Settings) -> list[Plan]:
@@ -35,7 +39,7 @@ def refresh(
     *,
     force: bool = False,
     processes: int = 1,
-    progress: Progress = lambda expected: nullcontext(lambda records: None),
+    progress: Progress = _unshown,
 ) -> bool:
     """Gives whether the index was built. On an error the old one stays as it was."""
     # Looked at before the lock too, which a read-only index does not allow.
@@ -59,12 +63,21 @@ def refresh(
     return True
 
 
-def ensure(plan: Plan, say: Callable[[str], None], warn: Callable[[str], None], **options: object) -> None:
+def ensure(
+    plan: Plan,
+    say: Callable[[str], None],
+    warn: Callable[[str], None],
+    *,
+    processes: int = 1,
+    progress: Progress = _unshown,
+) -> None:
     """Refresh the index for a server, which had rather answer from an old one than not at all."""
     try:
-        refresh(plan, say, **options)  # type: ignore[arg-type]
+        refresh(plan, say, processes=processes, progress=progress)
     except OpacError as error:
-        if not _usable(plan, lambda message: None):
+        # An index made by other settings may show what these keep private.
+        old = _usable(plan, lambda message: None)
+        if not old or not same_settings(old.get("stamp", ""), plan.stamp()):
             raise
         warn(f"The last good index is kept: {error}")
     manifest = sound_manifest(plan, thorough=False)
@@ -96,9 +109,11 @@ def _usable(plan: Plan, say: Callable[[str], None]) -> Manifest | None:
 
 
 def _refuse_great_loss(new: Manifest, old: Manifest | None) -> None:
-    before = {database["name"]: database["records"] for database in old["databases"]} if old else {}
+    """Settings that name another file are no accident of copying."""
+    before = {(one["name"], one.get("file")): one["records"] for one in old["databases"]} if old else {}
     for database in new["databases"]:
-        count, lost, had = database["records"], database.get("losses"), before.get(database["name"], 0)
+        count, lost = database["records"], database.get("losses")
+        had = before.get((database["name"], database.get("file")), 0)
         if 2 * count < had:
             raise OpacError(
                 f"{database['file']}: only {count:,} records could be read, where the index has {had:,}"

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 
 from opac.pft.origins import joiner, substitute
+from opac.records.characters import CharacterTable
 
 # A mode's name gives its style (proof, heading, data) and whether it is upper case.
 MODES = {f"m{style}{case}": (style, case == "u") for style in "phd" for case in "lu"}
@@ -17,20 +18,17 @@ _SUBFIELD_MARK = re.compile(r"\^.?", re.DOTALL)
 _PUNCTUATION = {"a": "; ", **dict.fromkeys("bcdefghi", ", ")}
 
 
-class _Capitals(dict[int, str]):
+def _capital(letter: str) -> str:
     """What CISIS's usual table does to Western text, and Unicode's capitals in the scripts that it cannot hold."""
-
-    def __missing__(self, code: int) -> str:
-        letter = chr(code)
-        capital = letter.upper()
-        western = code > 127 and (code < 256 or letter in "œšžƒ")
-        self[code] = letter if western or len(capital) > 1 else capital
-        return self[code]
+    western = "\x7f" < letter <= "\xff" or letter in "œšžƒ"
+    return letter if western or len(letter.upper()) > 1 else letter.upper()
 
 
 _ACCENTED = "ÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÐÑÒÓÔÕÖØÙÚÛÜÝÞ"
 _UNACCENTED = "AAAAAAÆCEEEEIIIIÐNOOOOOOUUUUYÞ"
-CAPITALS: UpperCase = _Capitals(zip(map(ord, _ACCENTED + _ACCENTED.lower() + "ÿ"), _UNACCENTED * 2 + "Y", strict=True))
+CAPITALS: UpperCase = CharacterTable(
+    _capital, dict(zip(map(ord, _ACCENTED + _ACCENTED.lower() + "ÿ"), _UNACCENTED * 2 + "Y", strict=True))
+)
 
 
 def drop_filing_marks(text: str) -> str:

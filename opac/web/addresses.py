@@ -6,22 +6,14 @@ from urllib.parse import quote, quote_plus, unquote, urlsplit
 
 from opac.profiles.description import Description
 from opac.query import Search
+from opac.records.characters import CharacterTable
 
 if TYPE_CHECKING:
     from _typeshed.wsgi import WSGIApplication, WSGIEnvironment
 
 
-class _Quoted(dict[int, str]):
-    """A table for `str.translate`, several times quicker than `quote_plus` over a page's hundred links."""
-
-    def __missing__(self, code: int) -> str:
-        quoted = quote_plus(chr(code), "$,/():*")
-        if code < 0x800:  # a visitor must not be able to fill the table with all of Unicode
-            self[code] = quoted
-        return quoted
-
-
-_QUOTED = _Quoted()
+# Several times quicker than `quote_plus` itself, over a page's hundred links.
+_QUOTED = CharacterTable(lambda character: quote_plus(character, "$,/():*"))
 
 
 def _query(pairs: Iterable[tuple[str, object]]) -> str:

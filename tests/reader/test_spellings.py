@@ -10,7 +10,7 @@ from tests.support import mfns
 # Each spelling of a family must find all the others.
 FAMILIES = [
     ("micro-bacias", "micro bacias", "microbacias"),
-    ("porte‑à‑faux", "porte à faux", "Porte-a-faux"),
+    ("porte‑à‑faux", "porte à faux", "Porte-a-faux", "porteafaux"),
     ("COVID-19", "covid 19", "covid19"),
     ("F.A.O.", "FAO", "F. A. O."),
     ("N'Diaye", "Ndiaye", "NʼDiaye", "n’diaye"),

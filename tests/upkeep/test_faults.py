@@ -177,6 +177,18 @@ def test_an_unreadable_replacement_does_not_displace_a_good_index(site, caplog, 
     assert "The last good index is kept" in caplog.text
 
 
+def test_new_settings_are_never_served_from_an_index_made_by_the_old(site):
+    write_site(site.folder, OLD, database="private = 10\ntitle = if")
+    with pytest.raises(opac.OpacError, match="line 7"):
+        opac.create_app(site.settings)
+
+
+def test_naming_a_smaller_database_needs_no_force(site):
+    write_id(site.folder / "small.id", NEW[:1])
+    site.settings.write_text(site.settings.read_text("utf-8").replace("main.id", "small.id"), "utf-8")
+    assert mfns(opac.create_app(site.settings).test_client(), q1="nouvelle") == [1]
+
+
 def test_a_replacement_that_lost_most_records_needs_force(site):
     site.replace(NEW[:1])
     with pytest.raises(opac.OpacError, match=r"only 1 records could be read, where the index has 3.*--force"):
