@@ -11,7 +11,7 @@ import struct
 import zlib
 from array import array
 from bisect import bisect_left
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate, pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -34,6 +34,7 @@ _CHUNK = 4096
 # A set is stored when gathering it would read this many postings. Finding a key costs as much as 100 of them.
 COSTLY = 4000
 _KEY_COST = 100
+_FEW = 20  # documents, which unpickle sooner as a tuple than as an array
 
 
 class Entry(NamedTuple):
@@ -74,8 +75,8 @@ class _TermsWriter(OrderedHashWriter):  # type: ignore[misc]
             self.dbfile.write(b"".join(slots))
 
 
-def _inlined(postings: int, ids: tuple[int, ...]) -> bytes:
-    return _TERM_INFO.pack(True, postings, len(ids), 0, 0, 1, ids[0], ids[-1]) + pickle.dumps((ids, (), ()), 2)
+def _inlined(postings: int, ids: Sequence[int]) -> bytes:
+    return _TERM_INFO.pack(True, postings, len(ids), 0, 0, 1, ids[0], ids[-1]) + pickle.dumps((ids, (), ()), 4)
 
 
 class DictionaryWriter:
@@ -115,7 +116,7 @@ class DictionaryWriter:
         distinct = BitMap(documents)
         if len(distinct) >= COSTLY // 4:
             self.store(label, distinct.serialize())
-        return _inlined(len(documents), tuple(distinct))
+        return _inlined(len(documents), distinct.to_array() if len(distinct) > _FEW else tuple(distinct))
 
     def store(self, label: str, data: bytes) -> None:
         self._stored.add(_encode(label), data)
@@ -180,15 +181,12 @@ class Dictionary:
         """The documents of every key that starts with `prefix`."""
         if stored := self.stored(f"{field}${prefix}"):
             return BitMap.deserialize(stored)
-        start, found = self._heads[field] + _encode(prefix), BitMap()
+        start, documents = self._heads[field] + _encode(prefix), array("I")
         for term, info in self._terms.items_from(start):
             if not term.startswith(start):
                 break
-            if len(info) < COSTLY:
-                found.update(_ids(info))
-            else:
-                found |= self.documents(field, _decode(term))
-        return found
+            documents.extend(_ids(info))
+        return BitMap(documents, optimize=False)
 
     def entries(self, field: str, start: str, backwards: bool = False) -> Iterator[Entry]:
         """The keys from `start` on, or those before it, nearest first."""
@@ -206,8 +204,8 @@ class Dictionary:
             yield Entry(_decode(term), records, int(postings), document)
 
 
-def _ids(info: bytes) -> tuple[int, ...]:
-    ids: tuple[int, ...] = pickle.loads(info[_TERM_INFO.size :])[0]
+def _ids(info: bytes) -> Sequence[int]:
+    ids: Sequence[int] = pickle.loads(info[_TERM_INFO.size :])[0]
     return ids
 
 

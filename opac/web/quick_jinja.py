@@ -1,7 +1,6 @@
 """Jinja without three costs that our templates have no use for. Together they were a quarter of a results page."""
 
 from collections.abc import MutableMapping
-from types import FunctionType, MethodType
 from typing import Any
 
 from jinja2 import Environment
@@ -12,10 +11,8 @@ from markupsafe import Markup, escape
 
 class _Context(Context):
     def call(self, callee: Any, /, *args: Any, _loop_vars: Any = None, _block_vars: Any = None, **kwargs: Any) -> Any:
-        """Jinja asks twice whether a callee wants its context. None of our functions does."""
-        if type(callee) in (FunctionType, MethodType):
-            return callee(*args, **kwargs)
-        return super().call(callee, *args, _loop_vars=_loop_vars, _block_vars=_block_vars, **kwargs)
+        """Jinja asks twice whether a callee wants its context. Nothing that our templates can call needs it."""
+        return callee(*args, **kwargs)
 
 
 class _CodeGenerator(CodeGenerator):
