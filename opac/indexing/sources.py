@@ -1,5 +1,6 @@
 """From the settings to the sources of a build: open each database, and choose its profile."""
 
+import zlib
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
@@ -23,9 +24,13 @@ _LOSSES_KEPT = 1000
 
 
 def catalogue_plan(settings: Settings) -> Plan:
+    # By content, since each installation gives the same files other times.
+    profiles = [zlib.crc32(path.read_bytes()) for path in BUILT_IN.values()]
+    choices = [_choices(database) for database in settings.databases]
+
     def stamp() -> str:
         files = [file for database in settings.databases for file in _files(database, settings.language)]
-        return stamp_of([_choices(database) for database in settings.databases], [*files, *BUILT_IN.values()])
+        return stamp_of((choices, profiles), files)
 
     return Plan(
         settings.index_folder, stamp, lambda: [_source(database, settings.language) for database in settings.databases]

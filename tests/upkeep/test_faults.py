@@ -8,13 +8,14 @@ import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from itertools import count
+from pathlib import Path
 
 import pytest
 
 import opac
 from opac.bundle import BUNDLE
 from opac.index import generations
-from opac.indexing import watch
+from opac.indexing import sources, watch
 from opac.indexing.refresh import losses, plans, refresh, sound_manifest
 from opac.settings.load import load_settings
 from tests.support import Page, mfns, write_id, write_site
@@ -65,6 +66,12 @@ def test_only_settings_that_shape_the_index_rebuild_it(site):
     (site.folder / "draft").mkdir()
     assert not rebuilds(opac="name = Other\n\n", more="[library x]\nexpression = EAU")
     assert rebuilds(database="profile = unr\nprivate = 10")
+
+
+def test_another_installation_of_the_same_version_takes_the_index_as_it_is(site, monkeypatch):
+    copies = {name: Path(shutil.copy(path, site.folder)) for name, path in sources.BUILT_IN.items()}
+    monkeypatch.setattr(sources, "BUILT_IN", copies)
+    assert not refresh(plans(load_settings(site.settings))[0], print)
 
 
 # The build dies, with no chance to tidy up, at its nth step on a file of the index; step 0 is the switch.
