@@ -86,6 +86,15 @@ def _has_type(kind: str | float, text: str) -> int:
     return int(not text or (test is not None and bool(test(text))))
 
 
+def _kind_of(text: str) -> str:
+    """Numeric, alphabetic, or anything else."""
+    if not text:
+        return ""
+    if text.replace(" ", "a").isalpha():
+        return "A"
+    return "N" if text[0] != " " and _TYPES[5](text) else "X"
+
+
 def _date(style: str = "", seconds: float | None = None) -> str:
     try:
         moment = time.localtime(seconds)
@@ -136,6 +145,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "size": len,
     "instr": lambda text, part: text.find(part) + 1 if part else 0,
     "type": _has_type,
+    "citype": _kind_of,
     "date": _date,
     "datex": lambda seconds: _date("", seconds),
     "seconds": _seconds,

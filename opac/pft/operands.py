@@ -37,7 +37,7 @@ FUNCTIONS = {
     "type": (Kind.NUMBER, "?F"),
     "lw": (Kind.NOTHING, "N"),
     **dict.fromkeys(("p", "a"), (Kind.TRUTH, "V")),
-    **dict.fromkeys(("getenv", "cat"), (Kind.TEXT, "F")),
+    **dict.fromkeys(("getenv", "cat", "citype"), (Kind.TEXT, "F")),
     **dict.fromkeys(("date", "mstname", "db", "core"), (Kind.TEXT, "")),
     **dict.fromkeys(("mfn", "iocc", "occ", "maxmfn"), (Kind.NUMBER, "")),
     **dict.fromkeys(("val", "rsum", "rmin", "rmax", "ravr", "size", "seconds"), (Kind.NUMBER, "F")),
@@ -203,8 +203,20 @@ class OperandParser(ABC):
             case kind if kind == DIGITS or (kind == "." and self.glued(1, DIGITS)):
                 return self.constant(), Kind.NUMBER
             case kind if kind in FUNCTIONS:
-                return self.call(), FUNCTIONS[kind][0]
+                if kind == "type" and self.has_one_argument():
+                    self.token = token._replace(kind="citype")  # the name that later CISIS gave to WWWISIS's type()
+                call = self.call()
+                return call, FUNCTIONS[call.name][0]
         raise self.unexpected("a field, a 'literal', a number or a function")
+
+    def has_one_argument(self) -> bool:
+        depth = 0
+        for index in range(self.index + 1, len(self.tokens)):
+            kind = self.tokens[index].kind
+            depth += (kind == "(") - (kind == ")")
+            if depth <= 0 or (depth == 1 and kind == ","):
+                return kind == ")"
+        return False
 
     def glued(self, distance: int, *kinds: str) -> bool:
         return self.peek(distance).glued and self.peek(distance).kind in kinds

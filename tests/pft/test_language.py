@@ -63,6 +63,7 @@ def test_formats_give_the_text_that_cisis_gives():
         ("proc('<9>a<b>c</9><9 0><b></9>'),v9", "ac<b>"),
         ("proc('a9#a; b;;#'),proc('Gsplit/clean=9=;'),v9+|/|", "a/b"),
         ("f(type('a9x','b1-'),1,0),f(type(5,'1e5'),1,0),f(type(3,'1.5'),1,0)", "110"),
+        ("citype('-1.5'),citype('é b'),citype('a1'),citype(v99),citype(' 1'),citype(v99,mfn)", "NAXXN"),
     ],
 )
 def test_the_corners_of_cisis_are_kept(source, expected):
@@ -136,3 +137,8 @@ def test_an_error_comes_back_whole_from_a_worker_process():
     with pytest.raises(OpacError) as caught:
         Format("v1;")
     assert str(pickle.loads(pickle.dumps(caught.value))) == "format, line 1, column 3: unexpected ';' outside a literal"
+
+
+def test_type_with_one_argument_is_read_as_wwwisis_applications_use_it():
+    source = "if type(mid(v1,4,size(v1)))='N' then type(v69[1]),type(v1) fi,f(type(3,v1),1,0)"
+    assert Format(source).render(BOOK) == "AX0"
