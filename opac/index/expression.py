@@ -98,8 +98,9 @@ _SYMBOLS = {"+": OR, "*": AND, "^": NOT, "WITH": OCCURRENCE}
 # Words, dots and dollars are operators only between blanks.
 _SPACED = r"(?<= )(?:AND NOT|AND|OR|WITH|\.(?: +\.)*|\$(?: +\$)*)(?= )"
 _OPERATOR = re.compile(rf"[+*^]|\([GF]\)|{_SPACED}", re.IGNORECASE | re.ASCII)
-_END_OF_TERM = re.compile(rf"[+*^()]|/\(|{_SPACED}|\Z", re.IGNORECASE | re.ASCII)
-_QUALIFIER = re.compile(r"/\(([ ,0-9]*)\)")
+_OPEN_QUALIFIER = re.compile(r"/ *\((?![GFgf]\))")  # before (G) or (F), a slash ends a key, as in many MARC titles
+_END_OF_TERM = re.compile(rf"[+*^()]|{_OPEN_QUALIFIER.pattern}|{_SPACED}|\Z", re.IGNORECASE | re.ASCII)
+_QUALIFIER = re.compile(r"/ *\(([ ,0-9]*)\)")
 
 
 def _rank(operator: str) -> int:
@@ -108,7 +109,7 @@ def _rank(operator: str) -> int:
 
 class _Parser:
     def __init__(self, expression: str, max_terms: int, max_depth: int) -> None:
-        self.text = re.sub(r"[\s\x00-\x1f]", " ", expression)
+        self.text = re.sub(r"[\s\x00-\x1f]", " ", expression).rstrip()
         self.at = self.depth = self.terms = 0
         self.max_terms, self.max_depth = max_terms, max_depth
 
@@ -136,7 +137,7 @@ class _Parser:
         self.skip_blanks()
         node = self.group() if self.text.startswith("(", self.at) else self.term()
         self.skip_blanks()
-        if self.text.startswith("/(", self.at):
+        if _OPEN_QUALIFIER.match(self.text, self.at):
             found = _QUALIFIER.match(self.text, self.at)
             numbers = found[1].replace(",", " ").split() if found else []
             if not found or not numbers or max(map(len, numbers)) > 10:

@@ -164,10 +164,9 @@ class FstSpace:
         return _key_locator(self._keys(term), frozenset(term.ids) or None)
 
     def _keys(self, term: Term) -> list[tuple[str, bool]]:
-        key = self.keying.key(term.text)
-        if not term.truncated and key in self._groups:
-            return [(self.keying.key(one.removesuffix("$")), one.endswith("$")) for one in self._groups[key]]
-        return [(key if term.truncated else key.rstrip(" "), term.truncated)]
+        group = None if term.truncated else self._groups.get(" ".join(self.keying.key(term.text).split()))
+        terms = [Term(one.removesuffix("$"), one.endswith("$")) for one in group] if group else [term]
+        return [(self.keying.key(one.text).rstrip("" if one.truncated else " "), one.truncated) for one in terms]
 
 
 def _key_locator(wanted: list[tuple[str, bool]], ids: frozenset[int] | None) -> Locator:

@@ -14,7 +14,7 @@ from tests.support import mfns
 
 FST = "24 4 v24\n69 2 v69|%|\n70 0 (v70/)\n0 0 v1"
 RECORDS = [
-    Record(1, [(24, "Water in the plant"), (69, "<plant physiology><water>"), (70, "Gale, J.")]),
+    Record(1, [(24, "Water in the plant"), (69, "<plant physiology><water>"), (70, "Gale, J."), (70, "Eds /")]),
     Record(2, [(24, "Plant water"), (69, "<soil>"), (69, "<measurement and instruments>"), (1, "zero")]),
     Record(7, [(24, "Soil salinity"), (69, "<water><soil>"), (70, "Iran (Islamic Republic)")]),
     Record(5, [(24, "Été"), (69, "<water>"), (69, "<soil>")]),
@@ -45,7 +45,12 @@ def catalog(tmp_path_factory):
         ("PLANT WATER", []),
         ("PLANT NOT WATER", []),
         ("PLANT AND", []),
+        ("PLANT AND ", []),
         ("PLANT $", [1]),
+        ("PLANT $ \n", [1]),
+        ("WATER/ (24)", [1, 2]),
+        ("EDS /(f)GALE, J.", [1]),
+        ("EDS / (G) GALE, J.", [1]),
         ("PLANT$/(69)", [1]),
         ("$ ^ SOIL", [1]),
         ("$/(70)", [1, 7]),
@@ -115,11 +120,11 @@ def test_an_empty_catalogue_finds_nothing_and_a_missing_one_says_so(tmp_path):
 def test_the_expert_box_searches_the_librarys_own_keys_and_the_rows_ours(catalogue, tmp_path):
     (tmp_path / "own.fst").write_text("5 8 '/TI=/',v10\r\n6 0 v60\r\n")
     (tmp_path / "OWN.STW").write_text("du\r\n")
-    (tmp_path / "own.any").write_text(f"{'ANY CEREALES':30}TI=SORGHO\r\n{'ANY CEREALES':30}TI=RIZ\r\n\x1a")
+    (tmp_path / "own.any").write_text(f"{'ANY CEREALES':30}TI=SORGHO\r\n{'ANY CEREALES':30}TI=RIZ\0\r\n\x1a")
     records = [{10: "Culture du sorgho", 60: "secret"}, {10: "Le riz"}, {10: "Le café"}]
     client = catalogue(records, database="profile = unr\nfst = ../own.fst")
     assert mfns(client, expr="TI=CAFÉ/(5)") == mfns(client, q1="cafe") == [3]
-    assert mfns(client, expr="any cereales") == [1, 2]
+    assert mfns(client, expr="any cereales") == mfns(client, expr="ANY  CEREALES") == [1, 2]
     assert mfns(client, expr="ANY CEREALES", q1="le") == [2]
     assert mfns(client, expr="SORGHO + TI=DU + SECRET") == []
 
