@@ -29,6 +29,7 @@ _UNACCENTED = "AAAAAAÆCEEEEIIIIÐNOOOOOOUUUUYÞ"
 CAPITALS: UpperCase = CharacterTable(
     _capital, dict(zip(map(ord, _ACCENTED + _ACCENTED.lower() + "ÿ"), _UNACCENTED * 2 + "Y", strict=True))
 )
+ACCENTED_CAPITALS: UpperCase = CharacterTable(lambda letter: letter.upper() if len(letter.upper()) == 1 else letter)
 
 
 def drop_filing_marks(text: str) -> str:

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 from urllib.parse import quote, urlencode
 
-from flask import Flask, Response, abort, request, send_file
+from flask import Flask, Response, abort, current_app, request, send_file
+from werkzeug.exceptions import MethodNotAllowed
 
 from opac.errors import N_, RequestError
 from opac.settings.model import Settings
@@ -60,6 +61,8 @@ class _View:
             response = self._send(page)
         elif first := self._pages.first_page(address and address.rstrip("/") + "/"):
             response = Response(status=302, headers={"Location": f"{self._root}/{quote(first)}"})
+        elif current_app.url_map.bind("").match(request.path, "GET")[0] != request.endpoint:
+            raise MethodNotAllowed(["GET", "HEAD"])  # one of our own pages, which fell through to here
         else:
             abort(404)
         response.headers["Content-Security-Policy"] = POLICY

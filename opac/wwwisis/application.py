@@ -12,6 +12,7 @@ from opac.pft import origins
 from opac.pft.errors import Place
 from opac.pft.format import Format
 from opac.pft.kept import Kept, Watch
+from opac.pft.modes import UpperCase
 from opac.records.database import database_files
 from opac.settings.model import Settings
 from opac.wwwisis.errors import NO_FORMAT_FILE, NO_PARAMETER_FILE, Exit, not_the_visitors
@@ -59,30 +60,34 @@ class Application:
         except NoFile as error:
             raise Exit(NO_PARAMETER_FILE, f"{parameter} {error}") from None
 
-    def format(self, parameter: Parameter, files: Files) -> Format:
+    def format(self, parameter: Parameter, files: Files, capitals: UpperCase) -> Format:
         """The format that is written in the parameter, or in the file that it names."""
         if not parameter.value.startswith("@") or "," in parameter.value:
-            return self.compiled(parameter, files)
+            return self.compiled(parameter, files, capitals)
         try:
             path = files.chosen_format(parameter.value[1:], parameter.name)
         except NoFile as error:
             raise Exit(NO_FORMAT_FILE, f"{parameter} {error}") from None
-        return self._compile(self.text(path), Place(str(path), 1, 1), files)
+        return self._compile(self.text(path), Place(str(path), 1, 1), files, capitals)
 
-    def compiled(self, parameter: Parameter, files: Files) -> Format:
+    def compiled(self, parameter: Parameter, files: Files, capitals: UpperCase) -> Format:
         """The one door through which text becomes code."""
         if origins.from_visitor(parameter.value):
             raise not_the_visitors(
                 parameter.name, f"{parameter} is refused, because a visitor's text is never compiled"
             )
-        return self._compile(plain(parameter.value), parameter.place, files)
+        return self._compile(plain(parameter.value), parameter.place, files, capitals)
 
-    def _compile(self, source: str, place: Place, files: Files) -> Format:
+    def _compile(self, source: str, place: Place, files: Files, capitals: UpperCase) -> Format:
         def make(watch: Watch) -> Format:
             name, line, column = place
-            return Format(source, name=name, line=line, column=column, resolver=files.resolver(watch), allow_cat=True)
+            resolver = files.resolver(watch)
+            return Format(
+                source, name=name, line=line, column=column, resolver=resolver, capitals=capitals, allow_cat=True
+            )
 
-        return self._formats.get((source, place, files.cipar), make)
+        # The format keeps its table alive, so no other can take that id.
+        return self._formats.get((source, place, files.cipar, id(capitals)), make)
 
     def gizmo(self, path: Path, records: str) -> PageGizmo:
         def make(watch: Watch) -> PageGizmo:

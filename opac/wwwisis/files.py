@@ -32,6 +32,11 @@ def _slashed(name: str) -> str:
     return plain(name).replace("\\", "/")
 
 
+def _quoted(name: str) -> str:
+    """A Windows path as the librarian wrote it, and will copy it into `moved =`: with single backslashes."""
+    return repr(plain(name[:200])).replace("\\\\", "\\")
+
+
 class Folders:
     """Where the application lives. Relative paths start at `working`, as they did beside the old program."""
 
@@ -59,11 +64,11 @@ class Folders:
             if path and self._holds(path):
                 if path.is_file():
                     return path
-                raise NoFile(f"there is no file {name[:200]!r}; copy it from the old server")
+                raise NoFile(f"there is no file {_quoted(name)}; copy it from the old server")
         except (OSError, ValueError, RuntimeError):  # too long a name, a NUL, a loop of links
-            raise NoFile(f"{name[:200]!r} is not a file name") from None
+            raise NoFile(f"{_quoted(name)} is not a file name") from None
         mend = "say where it is now with 'moved ='" if absolute else "name a folder that holds it with 'folder ='"
-        raise NoFile(f"{name[:200]!r} is outside the application; {mend} under [wwwisis]")
+        raise NoFile(f"{_quoted(name)} is outside the application; {mend} under [wwwisis]")
 
     def _holds(self, path: Path) -> bool:
         ours = (own for own in self._ours if not self.working.is_relative_to(own))

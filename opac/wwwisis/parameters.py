@@ -45,7 +45,7 @@ class Parameter(NamedTuple):
     exact: bool = True  # whether the name was in lower case, the only spelling that WWWISIS read
 
     def __str__(self) -> str:
-        return f"{self.place.file}, line {self.place.line}: {self.name}="
+        return f"{self.place.file}, line {self.place.line}: {self.name}{'' if self.name.endswith('()') else '='}"
 
 
 def why_refused(name: str) -> str | None:

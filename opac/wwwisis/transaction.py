@@ -14,6 +14,7 @@ from opac.pft import origins
 from opac.pft.errors import Fault, FormatError, Place
 from opac.pft.format import Format
 from opac.pft.functions import FUNCTIONS
+from opac.pft.modes import ACCENTED_CAPITALS, CAPITALS, UpperCase
 from opac.pft.origins import Origin
 from opac.pft.run import Context, Environment
 from opac.records.record import Field, Record
@@ -127,14 +128,21 @@ class Transaction:
                 self._formats[name] = self._format(parameter)
 
     def _format(self, parameter: Parameter, inline: bool = False) -> Format:
+        make = self._application.compiled if inline else self._application.format
         try:
-            return (self._application.compiled if inline else self._application.format)(parameter, self._files)
+            return make(parameter, self._files, self._capitals(parameter.name))
         except FormatError as error:
             if error.refused:
                 raise not_read_only(error.refused, str(error)) from None
             place = f"line {error.place.line}, column {error.place.column}"
             self._report |= {1231: _SYNTAX_ERROR["format"], 1232: place}
             raise Exit(errors.BAD_CGI if parameter.name == "cgi" else errors.BAD_FORMAT, str(error)) from None
+
+    def _capitals(self, name: str) -> UpperCase:
+        if name == "cgi":  # the search folds its terms by the database's table, which may keep a letter such as Ñ
+            return ACCENTED_CAPITALS
+        keys = self._database.indexed.own_keys if self._database and "uctab" in self.parameters else None
+        return (keys and keys.keying.table) or CAPITALS
 
     def _describe_request(self) -> None:
         parameters = self.parameters

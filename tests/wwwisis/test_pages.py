@@ -111,6 +111,7 @@ def test_an_application_lives_beside_our_own_pages(site):
     assert app.client.get("/wwwisis/", follow_redirects=True).text == "<p>old"
     assert Page(app.client.get("/")).all("input", name="q1")
     assert app.client.get("/search.json?q1=sorgho").json["total"] == 1
+    assert [app.client.post(address).status_code for address in ("/browse", "/nothing")] == [405, 404]
 
 
 def test_a_missing_parameter_file_is_named(tmp_path):

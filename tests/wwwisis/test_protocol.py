@@ -161,6 +161,19 @@ def test_the_librarys_stop_words_tables_and_any_terms_make_its_keys(site):
     assert site("cgi='bool=',v1\nactab=ac.tab", files).page(("^t1", "orgho")) == "3 "
 
 
+def test_a_letter_that_the_librarys_table_keeps_survives_the_upper_case_modes(site):
+    capitals = dict(zip("ñéÉ".encode("cp1252"), "ÑEE".encode("cp1252"), strict=True)) | {
+        code: code - 32 for code in range(97, 123)
+    }
+    files = {
+        "uc.tab": " ".join(str(capitals.get(code, code)) for code in range(256)),
+        "books.id": "!ID 1\n!v010!Peña, café\n!ID 2\n!v010!Pena, café\n".encode("cp1252"),
+    }
+    lines = "cgi='uctab=uc.tab'/'bool=',mhu,v1\npft=mpu,v10"
+    assert site(lines, files, "database_encoding = cp1252").page(("^t1", "peña and café")) == "PEÑA, CAFE"
+    assert site("cgi='bool=',mhu,v1\npft=mpu,v10/", files).page(("^t1", "peña")) == "PENA, CAFE\nPENA, CAFE\n"
+
+
 def test_gizmos_add_up_and_leave_the_form_alone(site):
     files = {"one.id": [{1: "é", 2: "&eacute;"}], "two.id": [{1: "acute", 2: "grave"}, {1: "9", 2: "<i>"}]}
     app = site("cgi=''\nGIZMO=one.id\ngizmo=two.id,10\nbool=uwera\npft=v10,v14,v2001", files)
