@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple, TypeVar
 
 from opac.errors import N_, RequestError
-from opac.finding.rows import Lexicon, row_tree
+from opac.finding.rows import NO_WORDS, Lexicon, row_tree
 from opac.index import keys
 from opac.index.expression import AND, NOT, OR, Chain, Node, Term, join, parse
 from opac.index.words import WORDLESS
@@ -190,6 +190,10 @@ def rows_tree(search: Search, lexicon: Lexicon) -> Node | None:
         (_ISIS_OPERATORS[row.operator], row_tree(row.text, FIELDS[row.field].ids, lexicon))
         for row in search.filled_rows
     ]
+    # A stray sign in one row does not spoil the others.
+    worded = [(operator, tree) for operator, tree in trees if tree != NO_WORDS]
+    if worded and (worded[0] == trees[0] or worded[0][0] != NOT):
+        trees = worded
     return None if not trees else Chain(trees[0][1], tuple(trees[1:])) if trees[1:] else trees[0][1]
 
 

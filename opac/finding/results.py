@@ -7,6 +7,7 @@ from itertools import islice
 
 from pyroaring import BitMap
 
+from opac.finding.rows import without_supplied
 from opac.index import keys
 from opac.index.catalog import Catalog
 from opac.index.evaluation import Documents, Evaluation, Work
@@ -17,6 +18,8 @@ from opac.settings.model import Library
 
 _GENERATED_TERMS = 20_000  # a row's length bounds its terms, and Work bounds their cost
 _GENERATED_DEPTH = 100
+_TITLE_IDS = (keys.TITLES, keys.TITLE_FORMS)
+_MOST_TITLES_READ = 200
 
 
 class Finder:
@@ -93,19 +96,23 @@ class Results:
         """From the most relevant down. A lower tier is worked out only if the page reaches it."""
         evaluation = self.finder.evaluation
         for tree in filter(None, [self._rows or self._expert]):
-            yield BitMap().union(*self._exact_titles(tree))
+            typed = self._typed_titles(tree)
+            forms = (self.catalog.keys.keyed(number, key) for key in typed for number in _TITLE_IDS)
+            nearly = BitMap().union(*forms) & self.found
+            # "Café" comes before "Le café" and "Café : une histoire", which have the same keys.
+            if 1 < len(nearly) <= _MOST_TITLES_READ:
+                yield BitMap(one for one in nearly if heading_key(self.catalog.description(one).title) in typed)
+            yield nearly
             for ids in ((keys.TITLE,), (keys.TITLE, keys.AUTHOR, keys.SUBJECT)):
                 yield evaluation.within(tree, ids) or BitMap()
         yield self.found
 
-    def _exact_titles(self, tree: Node) -> Iterator[Documents]:
+    def _typed_titles(self, tree: Node) -> set[str]:
         rows = enumerate(self.search.filled_rows)
         texts = [row.text for at, row in rows if row.field in ("any", "title") and (row.operator != "NOT" or not at)]
         if isinstance(tree, Term) and not self._rows:
             texts = [tree.text]
-        for text in texts:
-            for number in (keys.TITLES, keys.TITLE_FORMS):
-                yield self.catalog.keys.keyed(number, heading_key(text))
+        return {heading_key(form) for text in texts for form in {text, without_supplied(text)}}
 
     def _ticked(self) -> Documents:
         names = filter(None, (re.fullmatch(r"(.+)/([0-9]{1,15})", name) for name in self.search.ticked))

@@ -73,8 +73,10 @@ def _respelled(finder: Finder, search: Search, missing: list[_Word], words: list
     if len(missing) > 4:
         return
     for suspects in [missing] if missing else [[word] for word in words[:4] if len(words) > 1]:
-        for spellings in product(*(_near(finder, word.key, _ids(search, word)) for word in suspects)):
-            yield _replaced(search, dict(zip(suspects, spellings, strict=True)))
+        # A word that is near to none is left out.
+        for spellings in product(*(_near(finder, word.key, _ids(search, word)) or [""] for word in suspects)):
+            if any(spellings):
+                yield _replaced(search, dict(zip(suspects, spellings, strict=True)))
 
 
 def _near(finder: Finder, word: str, ids: tuple[int, ...]) -> list[str]:

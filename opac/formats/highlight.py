@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from itertools import groupby
+from unicodedata import normalize
 
 from markupsafe import Markup, escape
 
@@ -55,8 +56,17 @@ class Highlighter:
                 folded = "" if spans else "".join(split(folded))
             if self._matches(folded):
                 yield compound.span()
+        if self._runs:
+            yield from self._run_spans(text)
+
+    def _run_spans(self, text: str) -> Iterable[tuple[int, int]]:
+        """Folding may change a text's length, as with Thai ำ or half-width kana, so each letter keeps its place."""
+        pieces = [normalize("NFD", fold(character)) for character in text]
+        places = [at for at, piece in enumerate(pieces) for _ in piece]
+        letters = "".join(pieces)
         for run in self._runs:
-            yield from (found.span() for found in re.finditer(re.escape(run), text))
+            for found in re.finditer(re.escape(normalize("NFD", run)), letters):
+                yield places[found.start()], places[found.end() - 1] + 1
 
     def _matches(self, word: str) -> bool:
         return word in self._words or word.startswith(self._prefixes)

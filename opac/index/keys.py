@@ -54,8 +54,9 @@ _NOT_WORDS = ("type", "barcodes", "languages", "shelfmarks", "entered", "copies"
 _IDS = [_OWN_IDS.get(name, OTHER) if name in ROLES and name not in _NOT_WORDS else 0 for name in Description._fields]
 WORD_IDS = frozenset(filter(None, _IDS))
 
-ISBN_PATTERN = r"(?<![0-9])(?:97[89][-. ]?)?(?:[0-9][-. ]?){9}[0-9X](?![0-9])"
-ISSN_PATTERN = r"(?<![0-9])[0-9]{4}[- ]?[0-9]{3}[0-9X](?![0-9])"
+_GAP = "(?: ?[-–—] ?|[. ])?"
+ISBN_PATTERN = rf"(?<![0-9])(?:97[89]{_GAP})?(?:[0-9]{_GAP}){{9}}[0-9X](?![0-9])"
+ISSN_PATTERN = rf"(?<![0-9])[0-9]{{4}}{_GAP}[0-9]{{3}}{_GAP}[0-9X](?![0-9])"
 
 # One occurrence of a field: its id, its words in order, and other keys that have no position of their own.
 Occurrence = tuple[int, str, Sequence[str]]
@@ -148,10 +149,13 @@ def _title_forms(title: str, filed: list[str]) -> list[str]:
 def _standard_forms(number: int, text: str) -> list[str]:
     if number == DATE:
         return [year for year in years_in(text) if year != text]
-    numbers = [
-        "".join(split(found)) for found in re.findall(ISBN_PATTERN if number == ISBN else ISSN_PATTERN, fold(text))
-    ]
-    return [form for digits in numbers for form in _isbn_forms(digits)] if number == ISBN else numbers
+    # Cataloguers put either number in either field.
+    folded = fold(text)
+    isbns = re.findall(ISBN_PATTERN, folded)
+    if isbns and number == ISSN and re.match(ISSN_PATTERN, folded):  # two ISSNs side by side
+        isbns = []
+    forms = [form for found in isbns for form in _isbn_forms("".join(split(found)))]
+    return forms or ["".join(split(found)) for found in re.findall(ISSN_PATTERN, folded)]
 
 
 def _isbn_forms(digits: str) -> list[str]:

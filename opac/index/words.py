@@ -22,7 +22,8 @@ ELIDED = frozenset("L D QU J C S UN JUSQU LORSQU PUISQU QUOIQU ALL DALL DELL NEL
 WORDLESS = "?"
 
 _COMPOUND = re.compile(r"(?<![^\W_])[^\W_]+(?:['-][^\W_]+)+")
-ACRONYM = re.compile(r"(?<![\w'])(?:[^\W\d_]\. ?)+[^\W\d_](?!\w)")
+# F.A.O, Ph.D and EE.UU; or single letters with blanks between, of which the s of "women's. A" is not one.
+ACRONYM = re.compile(r"\b(?:(?:[^\W\d_]{1,2}\.)+[^\W\d_]{1,2}|(?<!\w\w')(?:[^\W\d_]\. ?)+[^\W\d_])(?!\w)")
 
 
 def in_word(character: str) -> bool:

@@ -26,6 +26,17 @@ def test_relevance_is_the_exact_title_then_title_words_then_author_or_subject_th
     assert mfns(client, q1="cafe vert", h1=3, h2=5) == [5, 4, 3]
 
 
+def test_the_very_title_comes_before_newer_ones_with_an_article_or_a_subtitle(catalogue):
+    titles = {"2010": "Café du sud", "2005": "Café : culture", "2001": "Le café", "1980": "Café"}
+    client = catalogue([{10: title, 14: year} for year, title in titles.items()])
+    assert mfns(client, q1="cafe") == [4, 2, 3, 1]
+
+
+def test_a_range_of_years_in_the_row_keeps_titles_first(catalogue):
+    client = catalogue([{10: "Rente", 16: "Café", 14: "1999"}, {10: "Café vert", 14: "1991"}])
+    assert mfns(client, q1="cafe 1990-1999") == [2, 1]
+
+
 def test_sorts_are_blind_to_case_accents_and_articles_and_put_blanks_last(catalogue):
     client = catalogue(
         [

@@ -5,7 +5,7 @@ from itertools import product
 
 import pytest
 
-from tests.support import mfns
+from tests.support import Page, mfns
 
 # Each spelling of a family must find all the others.
 FAMILIES = [
@@ -13,6 +13,9 @@ FAMILIES = [
     ("porte‑à‑faux", "porte à faux", "Porte-a-faux", "porteafaux"),
     ("COVID-19", "covid 19", "covid19"),
     ("F.A.O.", "FAO", "F. A. O."),
+    ("l'O.N.U.", "ONU", "l’ONU", "O.N.U"),
+    ("Ph.D.", "PhD"),
+    ("EE.UU.", "EEUU"),
     ("N'Diaye", "Ndiaye", "NʼDiaye", "n’diaye"),
     ("don't", "dont", "don`t", "DON´T"),
     ("l'eau", "L’EAU", "eau"),
@@ -50,6 +53,12 @@ RECORDS = {
     "1990": {10: "Atlas", 14: "[1990]", 54: "641.3"},
     "1999": {10: "Atlas", 14: "1999", 54: "330.641"},
     "war": {10: "Guerre 1914-1918", 14: "2003"},
+    "issn-reversed": {10: "Revue", 18: "5955–0378"},
+    "dashes": {10: "Eaux", 18: "84 – 376 – 0494 – X", 54: "QA76.73 .P98"},
+    "hyphenated": {10: "Micro-bacias do sul : don't waste", 12: ["Mc Donald, A.", "D'Souza, B."]},
+    "joined": {10: "Microbacias do sul", 12: ["McDonald, A.", "Dsouza, B."]},
+    "spaced": {10: "Micro bacias do sul", 16: "Mc Donald"},
+    "recording": {10: "Valses", 16: "Sound recording"},
     "cent": {10: "<100=Cent> recettes"},
 }
 
@@ -106,12 +115,50 @@ def test_each_spelling_finds_its_whole_family(families, family):
         ("641.5", "any", ["1989"]),
         ("64", "any", []),
         ("atl*", "any", ["1989", "1990", "1999"]),
+        ("ISBN8512345675", "any", ["isbn10"]),
+        ("ISBN 13: 978–85–1234–567–3", "any", ["isbn10"]),
+        ("9788437604947", "isbn", ["dashes"]),
+        ("0378-5955", "isbn", ["issn"]),
+        ("59550378", "any", ["issn-reversed"]),
+        ("de 1989 à 1990", "date", ["1989", "1990"]),
+        ("between 1989 and 1990", "date", ["1989", "1990"]),
+        ("1989 and 1990", "date", []),
+        ("641.562KAM", "shelfmark", ["1989"]),
+        ("qa 76.73.p9", "shelfmark", ["dashes"]),
+        ("64 1", "shelfmark", []),
+        ('"microbacias do sul"', "title", ["hyphenated", "joined"]),
+        ('"micro-bacias do sul"', "any", ["hyphenated", "joined", "spaced"]),
+        ('"dont waste"', "any", ["hyphenated"]),
+        ('"no table"', "any", ["no table"]),
+        ('"sante pub"*', "any", ["phrase"]),
+        ("opin* sante OR dune", "any", ["dune", "reversed"]),
+        ("mcdonald", "author", ["hyphenated", "joined"]),
+        ("dsouza", "author", ["hyphenated", "joined"]),
+        ("d'souza", "author", ["hyphenated", "joined"]),
+        ("Valses [sound recording]", "title", ["recording"]),
+        ("Valses sound recording", "title", []),
         ("100 recettes", "title", ["cent"]),
         ("cent recettes", "title", ["cent"]),
     ],
 )
 def test_a_row_finds(records, typed, field, expected):
     assert [list(RECORDS)[mfn - 1] for mfn in mfns(records, q1=typed, f1=field, sort="mfn")] == expected
+
+
+@pytest.mark.parametrize("rows", [{"q1": "dune", "q2": "?"}, {"q1": "-", "q3": "dune"}])
+def test_a_row_of_signs_alone_does_not_spoil_the_others(records, rows):
+    assert mfns(records, **rows) == [1]
+
+
+def test_a_run_is_marked_where_folding_changes_its_length(catalogue):
+    page = Page(catalogue([{10: "ภัยน้ำท่วม ｶﾞｲﾄﾞ"}]).get("/search?q1=น้ำ+ガイド"))
+    assert page.texts("mark") == ["น้ำ", "ｶﾞｲﾄﾞ"]
+
+
+def test_a_long_row_is_respelled_in_its_first_words_and_found_whole(catalogue):
+    words = " ".join(f"mot{number}" for number in range(200))
+    client = catalogue([{10: f"Micro bacias {words}"}])
+    assert mfns(client, q1=f"microbacias {words}") == [1]
 
 
 TITLES = [

@@ -135,3 +135,15 @@ def test_no_hits_offers_a_search_that_finds_something(books, query, offered):
 def test_with_nothing_to_offer_the_lists_are_at_hand(books):
     assert mfns(books, q1="zzzzzz") == []
     assert Page(books.get(Page(books.get("/search?q1=zzzzzz")).link("Authors"))).texts("li")
+
+
+def test_a_slip_is_mended_beside_a_word_that_is_near_to_none(catalogue):
+    page = Page(catalogue([{10: "Le sorgho"}]).get("/search?q1=sorgo+zzzz"))
+    assert page.link("sorgho") == "/search?q1=sorgho"
+
+
+def test_the_form_keeps_the_filters_that_links_set(catalogue):
+    client = catalogue([{10: "Sorgho", 12: "KAMANZI, Aline", 14: "1994"}])
+    page = Page(client.get("/search?author=KAMANZI,+Aline&decade=1990&within=sorgho"))
+    ticked = {box["name"]: box["value"] for box in page.all("input", type="checkbox") if "checked" in box}
+    assert ticked == {"author": "KAMANZI, Aline", "decade": "1990", "within": "sorgho"}
