@@ -166,7 +166,14 @@ class FstSpace:
     def _keys(self, term: Term) -> list[tuple[str, bool]]:
         group = None if term.truncated else self._groups.get(" ".join(self.keying.key(term.text).split()))
         terms = [Term(one.removesuffix("$"), one.endswith("$")) for one in group] if group else [term]
-        return [(self.keying.key(one.text).rstrip("" if one.truncated else " "), one.truncated) for one in terms]
+        wanted = []
+        for one in terms:
+            key = self.keying.key(one.text)
+            if one.truncated:
+                wanted.append((key, True))
+            if not one.truncated or key.endswith(" "):  # CISIS pads keys with blanks, so `PLANT $` finds PLANT too
+                wanted.append((key.rstrip(" "), False))
+        return wanted
 
 
 def _key_locator(wanted: list[tuple[str, bool]], ids: frozenset[int] | None) -> Locator:
