@@ -31,7 +31,7 @@ _DATE_RANGE = (
     rf"|(?P<sign>[<>]=?) ?(?P<bound>{_YEAR})"
 )
 _SHAPED_WORD = re.compile(r"(u+)[$*]?|(a+(?:['-]a+)*)([$*])?")
-_SUPPLIED = re.compile(r"(?<=\S) \[([^][]*)\]")  # as in "Chemistry [sound recording]"
+_SUPPLIED = re.compile(r"(?<=\S) \[((?:[^][]|\[[^][]*\])*)\]")  # as in "Chemistry [sound recording]"
 _SHELFMARK_GAP = re.compile(r",? |(?<=[0-9])(?=\.?[A-Z])|(?<=[A-Z])(?=[0-9])")
 _MOST_GAPS = 3
 _LONGEST_WORD = 40

@@ -14,7 +14,7 @@ from opac.index.words import is_unspaced, shape, split, words
 
 _WORD = re.compile("a+")
 # Of the text's shape: a dotted acronym, or words joined by hyphens and apostrophes.
-_COMPOUND = re.compile(r"(?<!a)(?:a\.)+a(?!a)|a+(?:[-‐‑'’]a+)*")
+_COMPOUND = re.compile(r"(?<!a)(?:aa?\.)+aa?(?!a)|a+(?:[-‐‑'’]a+)*")
 
 
 class Highlighter:

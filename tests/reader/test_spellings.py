@@ -136,6 +136,7 @@ def test_each_spelling_finds_its_whole_family(families, family):
         ("dsouza", "author", ["hyphenated", "joined"]),
         ("d'souza", "author", ["hyphenated", "joined"]),
         ("Valses [sound recording]", "title", ["recording"]),
+        ("Valses [[sound] recording]", "title", ["recording"]),
         ("Valses sound recording", "title", []),
         ("100 recettes", "title", ["cent"]),
         ("cent recettes", "title", ["cent"]),
@@ -153,6 +154,10 @@ def test_a_row_of_signs_alone_does_not_spoil_the_others(records, rows):
 def test_a_run_is_marked_where_folding_changes_its_length(catalogue):
     page = Page(catalogue([{10: "ภัยน้ำท่วม ｶﾞｲﾄﾞ"}]).get("/search?q1=น้ำ+ガイド"))
     assert page.texts("mark") == ["น้ำ", "ｶﾞｲﾄﾞ"]
+
+
+def test_a_dotted_abbreviation_is_marked_whole(catalogue):
+    assert Page(catalogue([{10: "Guide du Ph.D."}]).get("/search?q1=phd")).texts("mark") == ["Ph.D"]
 
 
 def test_a_long_row_is_respelled_in_its_first_words_and_found_whole(catalogue):
