@@ -1,6 +1,5 @@
 """Choose a database's profile, apply the library's corrections, and say what was guessed."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -8,13 +7,14 @@ from pathlib import Path
 from opac.errors import OpacError
 from opac.ini import unknown
 from opac.profiles.generic import generic_profile, guess_roles
+from opac.profiles.privacy import ABCD_STAMP
 from opac.profiles.profile import BUILT_IN, Profile, compile_value, read_profile
 from opac.records.fdt import FieldDefinition
+from opac.records.marc import OTHER_TAG, is_from_marc_file
 from opac.records.record import Record
 from opac.settings.model import DatabaseSettings
 
 SAMPLE = 300  # records to look at
-_ABCD_STAMP = re.compile(r"\^d[0-9]{8} [0-9: ]+\^o[^^]+|\^i[^^]+\^t[0-9]{12}\^x[0-9]+")
 # BIB prefers these roles to their parts, so they give way when the library corrects a part.
 _WHOLES = {"imprint": ("places", "publishers", "date"), "identifiers": ("isbn", "issn")}
 
@@ -31,7 +31,7 @@ def choose_profile(
     else:
         detected = None if settings.profile else _detect(definitions, sample)
         profile = detected or generic_profile(definitions, sample, settings.path)
-    private = (profile.private | _stamped(sample)) - settings.public | settings.private
+    private = (profile.private | _always_private(sample)) - settings.public | settings.private
     # MARC's notes and subjects have the label of their group, which is translated.
     labelled = {*profile.labels, *private, *(range(500, 700) if profile.prepare in ("marc21", "unimarc") else ())}
     unlabelled = {
@@ -45,6 +45,7 @@ def choose_profile(
         roles={role: value for role, value in profile.roles.items() if role not in outdated} | settings.roles,
         labels=profile.labels | unlabelled | settings.labels,
         private=private,
+        opened=settings.public,
         censors={tag: censor for tag, censor in profile.censors.items() if tag not in settings.public},
     )
 
@@ -73,9 +74,10 @@ def _guesses(profile: Profile, settings: DatabaseSettings) -> list[str]:
     ]
 
 
-def _stamped(sample: Sequence[Record]) -> set[int]:
-    """The tags in which ABCD notes who saved or locked a record, whatever the kind of database."""
-    return {tag for record in sample for tag, text in record.fields if _ABCD_STAMP.fullmatch(text)}
+def _always_private(sample: Sequence[Record]) -> set[int]:
+    """The tags of ABCD's stamps, and the one that gathers a MARC file's local fields, such as CAT (cataloguer)."""
+    stamped = {tag for record in sample for tag, text in record.fields if ABCD_STAMP.fullmatch(text)}
+    return stamped | {OTHER_TAG} if any(map(is_from_marc_file, sample)) else stamped
 
 
 def _detect(definitions: Sequence[FieldDefinition], sample: Sequence[Record]) -> Profile | None:

@@ -104,6 +104,9 @@ def _punctuate_subfields(text: str) -> str:
         before = text[: found.start()]
         if found[1].isdigit() and before[-1:].isalnum() and "^" not in before:
             return found[0]
+        if found.end() == len(text) or text[found.end()] == "^":
+            return ""  # an empty subfield
+        before = _SUBFIELD.sub("", before)
         return "" if not before else " " if before[-1] in ".,;:/=" else ", "
 
-    return _SUBFIELD.sub(joint, text).removesuffix(", ")
+    return _SUBFIELD.sub(joint, text)

@@ -9,6 +9,8 @@ from opac.records.record import Record
 from opac.settings import kinds
 
 _SUBFIELDS = re.compile(r"v?([0-9]{1,5})\^([a-z0-9]+)", re.IGNORECASE)
+# How ABCD notes who saved or locked a record, whatever the kind of database.
+ABCD_STAMP = re.compile(r"\^d[0-9]{8} [0-9: ]+\^o[^^]+|\^i[^^]+\^t[0-9]{12}\^x[0-9]+")
 
 
 class Selection(NamedTuple):
@@ -44,13 +46,21 @@ def read_selection(value: Value | None) -> Selection:
         raise OpacError(f"{value.place}: expected tags or subfields, as in 52, 900-999, 852^x") from None
 
 
-def public_part(record: Record, private: frozenset[int], censors: dict[int, Censor]) -> Record:
-    fields = [field for field in record.fields if field[0] not in private]
-    if censors:
-        if 880 in record.by_tag:
-            fields = [(tag, _public_twin(text, private, censors) if tag == 880 else text) for tag, text in fields]
-        fields = [(tag, censors[tag].apply(text) if tag in censors else text) for tag, text in fields]
-        fields = [(tag, text) for tag, text in fields if text or not (tag in censors or tag == 880)]
+def public_part(record: Record, private: frozenset[int], censors: dict[int, Censor], opened: frozenset[int]) -> Record:
+    """A stamp is private under any tag but those that the library has `opened`."""
+    fields = []
+    for field in record.fields:
+        tag, text = field
+        if tag in private:
+            continue
+        if "^" in text and tag not in opened and ABCD_STAMP.fullmatch(text):
+            continue
+        if tag == 880 or tag in censors:
+            text = _public_twin(text, private, censors) if tag == 880 else text
+            if not (text := censors[tag].apply(text) if tag in censors else text):
+                continue
+            field = tag, text
+        fields.append(field)
     return record if len(fields) == len(record.fields) and fields == record.fields else Record(record.mfn, fields)
 
 

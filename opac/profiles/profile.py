@@ -42,6 +42,7 @@ class Profile:
     labels: dict[int, str] = field(default_factory=dict)
     private: frozenset[int] = frozenset()
     censors: dict[int, Censor] = field(default_factory=dict)  # for the fields that are private in part
+    opened: frozenset[int] = frozenset()  # made public by the library, whatever they hold
     unsearched: frozenset[int] = frozenset()  # coded fields, which would only add noise to a search
     detect: Value | None = None  # a format that prints something for a record of this kind
     prepare: str = ""  # a key of PREPARATIONS
@@ -69,7 +70,7 @@ class Profile:
         }
 
     def public(self, record: Record) -> Record:
-        return public_part(record, self.private, self.censors)
+        return public_part(record, self.private, self.censors, self.opened)
 
     def describe(self, record: Record, database: str = "") -> Description:
         """`record` is already public."""

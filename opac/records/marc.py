@@ -45,13 +45,17 @@ class MarcField(NamedTuple):
         return [value for code, value in self.subfields if code in codes]
 
 
+def is_from_marc_file(record: Record) -> bool:
+    return _FROM_MARC in record.by_tag
+
+
 def flavour(record: Record) -> Flavour | None:
     """None for ISIS records that are not MARC, even if they use tag 200 or 245 for something else."""
     tags = record.by_tag
     if 245 in tags or 200 in tags:
         if LEADER_TAG + 6 in tags or any("^a" in text[:5] for _, text in record.fields):
             return "marc21" if 245 in tags else "unimarc"
-    elif _FROM_MARC in tags:
+    elif is_from_marc_file(record):
         return "unimarc" if re.match(r"..\^a\d{8}", tags.get(100, [""])[0]) else "marc21"
     return None
 
@@ -62,13 +66,13 @@ def leader(record: Record) -> str:
     for position in _LEADER_POSITIONS:
         for text in record.by_tag.get(LEADER_TAG + position, ()):
             if len(text) == 1 and " " <= text <= "~":
-                characters[position] = text if _FROM_MARC in record.by_tag else text.replace("#", " ").lower()
+                characters[position] = text if is_from_marc_file(record) else text.replace("#", " ").lower()
     return "".join(characters)
 
 
 def marc_fields(record: Record) -> list[MarcField]:
     """The fields in display order: as they came for a MARC file's record, by tag for one keyed in ISIS."""
-    if _FROM_MARC in record.by_tag:
+    if is_from_marc_file(record):
         return [_field_as_read(tag, text) for tag, text in record.fields if 0 < tag < 1000 or tag == OTHER_TAG]
     is_unimarc = flavour(record) == "unimarc"
     fields = [(tag, text) for tag, text in with_real_008(record).fields if 0 < tag < 1000]
@@ -92,7 +96,7 @@ def is_leader_field(tag: int, text: str) -> bool:
 
 def isis_leader(record: Record) -> str:
     """The leader for an ISIS export, which has no room for tags 3000 and up: zeros, but for what the record states."""
-    if _FROM_MARC in record.by_tag:
+    if is_from_marc_file(record):
         return leader(record)
     stated = {
         tag - LEADER_TAG: text for tag, text in record.fields if is_leader_field(tag, text) and " " <= text <= "~"
@@ -117,7 +121,7 @@ def tags_left_out(record: Record) -> list[int]:
 
     def is_kept(tag: int, text: str) -> bool:
         if tag == OTHER_TAG:
-            return _FROM_MARC in record.by_tag
+            return is_from_marc_file(record)
         return 0 < tag < 1000 or is_leader_field(tag, text)
 
     return sorted({tag for tag, text in with_real_008(record).fields if not is_kept(tag, text)})
@@ -183,20 +187,11 @@ def _iso_text(field: MarcField) -> str:
     return field.indicators + "".join(f"\x1f{code}{value}" for code, value in field.subfields)
 
 
-def from_pymarc(marc: "pymarc.Record", mfn: int) -> Record:
-    fields = (
-        MarcField(field.tag, data=field.data or "")
-        if field.control_field
-        else MarcField(field.tag, "".join(each or " " for each in field.indicators or "  "), field.subfields)
-        for field in marc.fields
-    )
-    return marc_record(mfn, str(marc.leader), fields)
-
-
 def to_pymarc(record: Record) -> "pymarc.Record":
     import pymarc
 
-    marc = pymarc.Record()
+    # With its defaults, pymarc would write MARC 21's flag for Unicode in a UNIMARC leader.
+    marc = pymarc.Record(to_unicode=False, force_utf8=True)
     marc.leader = pymarc.Leader(leader(record))
     for tag, indicators, subfields, data in marc_fields(record):
         field = pymarc.Field(

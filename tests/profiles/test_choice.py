@@ -60,7 +60,10 @@ def test_the_fdt_overrules_a_likeness_to_cds_but_not_marc(tmp_path):
         ("entered", "Date de saisie|Date added|Fecha de ingreso|Data de cadastro"),
         ("shelfmarks", "Cote|Call number|Signatura|Número de chamada|Código(s) de Referencia"),
         ("host", "Titre de la revue|Journal title"),
-        ("private", "Prix|Operator|Precio|Fornecedor"),
+        ("private", "Prix|Operator|Precio|Fornecedor|Saisi par|Vendor|Digitador|Nota fiscal"),
+        ("private", "Nom de l'emprunteur|Borrower|Note interne|Staff notes|Notas internas|Observações internas"),
+        ("subtitle", "Sous-titre|Complément du titre|Subtítulo"),
+        ("notes", "Local notes|Observaciones|Observações"),
     ],
 )
 def test_roles_are_guessed_from_labels_in_four_languages(role, labels):
@@ -194,3 +197,16 @@ def test_branches_that_catalogue_apart_are_searched_as_one(tmp_path):
 def test_the_manual_names_every_profile_setting_and_role():
     manual = (Path(__file__).parents[2] / "docs" / "profiles.md").read_text("utf-8")
     assert {*BUILT_IN, *SETTINGS, *ROLES} - set(re.findall(r"`(\w+)`", manual)) == set()
+
+
+def test_a_label_that_only_mentions_a_role_does_not_get_it():
+    labels = """Affiliation de l'auteur|Pays d'édition|Langue du résumé|Date de prêt|Date d'inventaire|
+    N° dans la collection|
+    Author mark|Publisher's address|Due date|Statistical data|Conference date|Fecha de compra|Idioma del resumen|
+    Notação de autor|Data de atualização"""
+    assert guess_roles([FieldDefinition(tag, label) for tag, label in enumerate(labels.split("|"))]) == {}
+
+
+def test_a_name_stands_for_a_missing_title(tmp_path):
+    record = {1: "Riziculture", 2: "Awa Ba et Modou Sarr"}
+    assert chosen(tmp_path, [record], {1: "Project name", 2: "Members"})[0].roles["title"].text == "v1[1]"

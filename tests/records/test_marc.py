@@ -8,7 +8,6 @@ from opac import OpacError, Record, read_records
 from opac.records.marc import (
     MarcField,
     flavour,
-    from_pymarc,
     leader,
     marc_fields,
     marc_record,
@@ -127,10 +126,9 @@ def test_carets_local_tags_and_field_order_survive_a_round_trip(write, tmp_path)
     assert list(read_records(saved(tmp_path / "a", write(AWKWARD)))) == [AWKWARD]
 
 
-def test_pymarc_records_go_there_and_back():
+def test_pymarc_is_given_the_leader_carets_and_local_control_fields():
     marc = to_pymarc(AWKWARD)
     assert (str(marc.leader), marc["245"]["a"][:3], marc["FMT"].data) == (LEADER, "x^2", "BK")
-    assert from_pymarc(marc, 1) == AWKWARD
 
 
 def test_a_file_is_written_back_byte_for_byte(tmp_path):
