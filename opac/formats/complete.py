@@ -21,7 +21,9 @@ def labelled(record: Record, about: Description, profile: dict[str, Any], _: Tra
     if profile["prepare"] in ("marc21", "unimarc"):
         from opac.formats.complete_marc import MarcEntries
 
-        return merged(MarcEntries(profile["prepare"], labels, kinds, Links(about), _, names).of(record))
+        return merged(
+            MarcEntries(profile["prepare"], labels, kinds, Links(about), about.inventory, _, names).of(record)
+        )
     links = Links(about)
     entries = []
     # In the order of the labels, then the others by tag.

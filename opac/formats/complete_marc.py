@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from opac.formats.codes import marc21, unimarc
+from opac.formats.codes import marc21, special, unimarc
 from opac.formats.codes.positions import Position, spelled_out
 from opac.formats.entries import Entry, Links, Value, marc_label
 from opac.formats.isbd import Translate
@@ -29,10 +29,18 @@ class MarcEntries(NamedTuple):
     labels: dict[int, str]
     kinds: dict[int, str]  # of link, by tag
     links: Links
+    inventory: tuple[str, ...]
     translate: Translate
     names: Names
 
-    def of(self, record: Record) -> Iterator[Entry]:
+    def of(self, record: Record) -> list[Entry]:
+        """A label comes once: a later field joins the first that has it."""
+        groups: dict[tuple[str, bool], list[Entry]] = {}
+        for entry in self._in_order(record):
+            groups.setdefault((entry.label, entry.is_technical), []).append(entry)
+        return [entry for group in groups.values() for entry in group]
+
+    def _in_order(self, record: Record) -> Iterator[Entry]:
         marc_leader = leader(record)
         if any(3000 <= tag < 3024 for tag in record.by_tag):
             yield from self._coded(marc_leader, unimarc.LEADER if self.flavour == "unimarc" else marc21.LEADER)
@@ -61,9 +69,15 @@ class MarcEntries(NamedTuple):
         elif self.flavour == "unimarc" and field.tag in unimarc.FIELDS:
             for data in field.values("a"):
                 yield from self._coded(data, unimarc.FIELDS[field.tag])
+        elif self.flavour == "unimarc" and "105" < field.tag < "200":
+            for code, data in field.subfields:
+                yield from self._coded(data, special.SUBFIELDS.get(field.tag + code, ()))
+            yield self._entry(field, [Value(f"{field.tag} {text}") for text in self._texts(field)])
         elif self.flavour == "unimarc" and field.tag == "102":
             places = [marks.shown(text) for text in field.values("abc")]
             yield self._entry(field, [Value(self.names.country(place) or place) for place in places if place])
+        elif field.tag == "949" and any(number in self.inventory for number in field.values("a")):
+            yield Entry(self.translate("Inventory number"), [Value(text) for text in self._texts(field)])
         else:
             yield self._entry(field, [self._value(field, text) for text in self._texts(field)])
 

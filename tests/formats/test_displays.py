@@ -125,7 +125,7 @@ def test_tagged_shows_other_records_as_they_are(client):
                 "Author": ["Diagne, Mame, 1951- (author)"],
                 "Other author": ["Sow, A. B. (illustrator)"],
                 "Subject": ["Cowpea -- Senegal", "Un", "Deux", "Trois", "Quatre"],
-                "Copies": ["6216"],
+                "Inventory number": ["6216"],
                 "Last change": None,
                 "Type of record": ["text"],
                 "Entry date": ["1998-03-12"],
@@ -159,7 +159,7 @@ def test_tagged_shows_other_records_as_they_are(client):
                 "Frequency": ["monthly"],
                 "Regularity": None,
                 "Nature of contents": ["Q"],
-                "Coded data": ["aa a"],
+                "Coded data": ["121 aa a"],
                 "Duration": ["01:15:00"],
             },
         ),
@@ -191,3 +191,39 @@ def test_a_heading_in_the_full_display_leads_back_to_the_record(client, record, 
 
 def test_marc21_countries_are_not_iso_codes():
     assert [iso_country(code) for code in ("sg", "bl", "nyu", "enk", "xx")] == ["SN", "BR", "US", "GB", ""]
+
+
+def test_a_marc_record_keyed_in_abcd_reads_as_a_cataloguer_expects(catalogue):
+    keyed = {key: text for key, text in MARC21.items() if key != 8} | {
+        3: "Br-PaFDR",
+        40: "##^aBr-PaFDR",
+        90: "##^a322.42, ^bM117c, ^g1977.",
+        500: "##^aAvant",
+        590: "##^aAprès",
+        949: ["##^a5668^y19811124^nN", "##^a5669^nN"],
+        3008: "0741s1977####xx##################por#d",
+    }
+    client = catalogue([keyed], database="")
+    page, found = Page(client.get("/record/main/1?lang=en")), rows(client, "main/1")
+    assert "322.42 M117c 2 copies" in page.text
+    assert [text.partition(" ")[0] for text in found["Inventory number"]] == ["5668", "5669"]
+    assert not {"Copies", "Entry date", "Country"} & found.keys()
+    assert [page.texts("dt").count(label) for label in ("Cataloguing source", "Notes")] == [1, 1]
+
+
+def test_an_empty_subfield_leaves_no_comma(catalogue):
+    client = catalogue([CEPAL | {36: ["^b^cPresentación", "Uno^b^cDos^d"]}], database="")
+    assert rows(client, "main/1")["Contents"] == ["Presentación", "Uno, Dos"]
+
+
+def test_a_unimarc_map_and_an_old_book_have_their_main_codes_in_words(catalogue):
+    sheet = {120: "  ^aby ag  bdaa", 123: "1 ^aa^b50000", 124: "  ^bd", 141: "  ^abf a0ac"}
+    found = rows(catalogue([UNIMARC | sheet], database=""), "main/1")
+    assert [found[label] for label in ("Relief", "Scale", "Kind", "Binding", "Condition")] == [
+        ["contours, spot heights"],
+        ["1:50000"],
+        ["map"],
+        ["leather, cardboard"],
+        ["worn"],
+    ]
+    assert "120 by ag bdaa" in found["Coded data"]

@@ -2,16 +2,17 @@
 
 # Each word is a MARC code, then the ISO code in capitals.
 _PAIRS = """
-aaAL aeDZ afAF agAR aiAM ajAZ amAI anAD aoAO aqAG atAU auAT awAW baBH bbBB bdBI beBE bfBS bgBD bhBZ blBR bmBM bnBA boBO
-bpSB brMM bsBW btBT buBG bwBY bxBN cbKH ccCN cdTD ceLK cfCG cgCD chTW ciHR cjKY ckCO clCL cmCM cnCA coCW cqKM crCR cuCU
-cvCV cwCK cxCF cyCY dkDK dmBJ dqDM drDO eaER ecEC egGQ emTL erEE esSV etET faFO fgGF fiFI fjFJ fmFM fpPF frFR ftDJ gbKI
-gdGD geDE ghGH giGI glGL gmGM goGA gpGP grGR gsGE gtGT guGU gvGN gwDE gyGY gzPS hkHK hoHN htHT huHU icIS ieIE iiIN ioID
-iqIQ irIR isIL itIT ivCI jaJP jmJM joJO keKE kgKG knKP koKR kuKW kvXK kzKZ lbLR leLB lhLI liLT loLS lsLA luLU lvLV lyLY
-mcMC mfMU mgMG mjMS mkOM mlML mmMT moME mpMN mqMQ mrMA muMR mvMD mwMW mxMX myMY mzMZ neNL ngNE nlNC nnVU noNO npNP nqNI
-nrNG nuNR nzNZ pePE pgGW phPH pkPK plPL pnPA poPT ppPG prPR pwPW pyPY qaQA rbRS reRE rhZW rmRO ruRU rwRW saZA sdSS seSC
-sfST sgSN siSG sjSD slSL smSM soSO spES sqSZ srSR ssEH suSA swSE sxNA sySY szCH taTJ tgTG thTH tiTN tkTM toTO trTT tsAE
-tuTR tvTV tzTZ uaEG ugUG ukGB unUA usUS uvBF uyUY uzUZ vcVA veVE vmVN wjPS wsWS xcMV xdKN xeMH xkLC xmVC xnMK xoSK xrCZ
-xvSI yeYE zaZM
+aaAL aeDZ afAF agAR aiAM ajAZ amAI anAD aoAO aqAG asAS atAU auAT awAW ayAQ baBH bbBB bdBI beBE bfBS bgBD bhBZ biIO blBR
+bmBM bnBA boBO bpSB brMM bsBW btBT buBG bvBV bwBY bxBN caBQ cbKH ccCN cdTD ceLK cfCG cgCD chTW ciHR cjKY ckCO clCL cmCM
+cnCA coCW cqKM crCR cuCU cvCV cwCK cxCF cyCY dkDK dmBJ dqDM drDO eaER ecEC egGQ emTL erEE esSV etET faFO fgGF fiFI fjFJ
+fkFK fmFM fpPF frFR fsTF ftDJ gbKI gdGD geDE ggGG ghGH giGI glGL gmGM goGA gpGP grGR gsGE gtGT guGU gvGN gwDE gyGY gzPS
+hkHK hmHM hoHN htHT huHU icIS ieIE iiIN imIM ioID iqIQ irIR isIL itIT ivCI jaJP jeJE jmJM joJO keKE kgKG knKP koKR kuKW
+kvXK kzKZ lbLR leLB lhLI liLT loLS lsLA luLU lvLV lyLY mcMC mfMU mgMG mjMS mkOM mlML mmMT moME mpMN mqMQ mrMA muMR mvMD
+mwMW mxMX myMY mzMZ neNL ngNE nlNC nnVU noNO npNP nqNI nrNG nuNR nwMP nxNF nzNZ otYT pcPN pePE pgGW phPH pkPK plPL pnPA
+poPT ppPG prPR pwPW pyPY qaQA rbRS reRE rhZW rmRO ruRU rwRW saZA scBL sdSS seSC sfST sgSN siSG sjSD slSL smSM snSX soSO
+spES sqSZ srSR ssEH stMF suSA swSE sxNA sySY szCH taTJ tcTC tgTG thTH tiTN tkTM tlTK toTO trTT tsAE tuTR tvTV tzTZ uaEG
+ugUG ukGB unUA usUS uvBF uyUY uzUZ vbVG vcVA veVE viVI vmVN wfWF wjPS wsWS xaCX xbCC xcMV xdKN xeMH xhNU xjSH xkLC xlPM
+xmVC xnMK xoSK xrCZ xsGS xvSI yeYE zaZM
 """
 _COUNTRIES = {pair[:2]: pair[2:] for pair in _PAIRS.split()}
 # A third letter makes it a state or province of one of these.

@@ -113,10 +113,16 @@ _FREQUENCIES = {
 }
 _SERIALS = {
     "d": N_("database"),
+    "g": N_("periodical"),
+    "h": N_("web site"),
+    "j": N_("periodical"),
     "l": N_("loose-leaf"),
     "m": N_("series"),
     "n": N_("newspaper"),
     "p": N_("periodical"),
+    "r": N_("database"),
+    "s": N_("periodical"),
+    "t": N_("directory"),
     "w": N_("web site"),
 }
 _CATALOGUING = {

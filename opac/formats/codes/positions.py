@@ -20,7 +20,7 @@ class Position(NamedTuple):
     start: int
     length: int
     label: str
-    meaning: Codes | Literal["text", "date", "duration", "language", "country", "marc country"] = "text"
+    meaning: Codes | Literal["text", "date", "duration", "ratio", "language", "country", "marc country"] = "text"
 
 
 def spelled_out(data: str, positions: Iterable[Position], _: Translate, names: Names) -> Iterator[tuple[str, str]]:
@@ -41,13 +41,15 @@ def _plain(value: str, meaning: str, names: Names) -> str:
     if not value or meaning == "text":
         return value
     if meaning == "date":
-        return iso_date(value) or value
+        return iso_date(value)  # a template leaves "yymmdd"
     if meaning == "duration":
         return f"{value[:2]}:{value[2:4]}:{value[4:]}" if len(value) == 6 else value
+    if meaning == "ratio":
+        return f"1:{value}"
     if meaning == "language":
         return names.language(value)
     if meaning == "marc country":
         from opac.formats.codes.countries import iso_country
 
-        return names.country(iso_country(value)) or value
+        return "" if value == "xx" else names.country(iso_country(value)) or value  # xx: no place, or unknown
     return names.country(value) or value
