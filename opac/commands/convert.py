@@ -39,7 +39,7 @@ def _code_table(context: click.Context, option: click.Parameter, entries: tuple[
     type=click.Choice(list(_LINE_ENDS), case_sensitive=False),
     help="Of .iso and .id files: crlf for Windows, lf for Linux. By default this computer's.",
 )
-@click.option("--profile", metavar="NAME", help="Describes ISIS records for a MARC output. Detected by default.")
+@click.option("--profile", metavar="NAME", help="For a MARC output: maps fields, and drops the private ones.")
 @click.option("--from", "origin", type=click.Choice(["babinat"], case_sensitive=False), help="Goes with --to unimarc.")
 @click.option("--lanca", metavar="LANGUAGE", help="BABINAT: language of cataloguing, such as fre. Required.")
 @click.option("--locag", metavar="COUNTRY", help="BABINAT: country of the agency, such as SN. Required.")
@@ -70,6 +70,8 @@ def command(
     if bool(origin) != (to == "unimarc") or (not origin and any(babinat.values())):
         raise OpacError("to convert BABINAT to UNIMARC, give both --from babinat and --to unimarc")
     target = _target(to, output)
+    if profile and (origin or not target.is_marc):
+        raise OpacError("--profile serves only for a .mrc or .xml output, and not with --from")
     database = open_database(source, input_encoding)
     note(f"Reading {database.path} ({database.kind}, encoding {database.encoding}).")
     if database.warning:

@@ -63,7 +63,7 @@ def convert(
 def _check_output(database: Database, output: Path) -> None:
     if output.suffix.lower() in (".mst", ".xrf"):
         raise OpacError(f"{output}: master files are never written; write an .iso file and import it")
-    if os.path.exists(output):  # noqa: PTH110 (Path.exists raises for a folder that cannot be entered)
+    if os.path.exists(output):  # Path.exists raises for a folder that cannot be entered
         if any(output.samefile(file) for file in database_files(database.path)):
             raise OpacError(f"{output}: this is the input; choose another name for the output")
         if not output.is_file():

@@ -8,11 +8,11 @@ from opac.convert.babinat import unimarc_record
 from opac.convert.babinat.parameters import parameters_from
 from opac.convert.conversion import Mapping
 from opac.records.database import Database
-from opac.records.marc import flavour
 from opac.records.raw import OnLoss, ignore_loss
 from opac.records.record import Record
 
-_SAMPLE = 300
+# The roles for which MARC 21 gets no field.
+_UNMAPPED = ("other", "copies", "identifiers")
 
 
 def from_babinat(given: dict[str, Any]) -> Mapping:
@@ -21,29 +21,40 @@ def from_babinat(given: dict[str, Any]) -> Mapping:
 
 
 def to_marc(database: Database, profile_name: str | None, input_encoding: str | None, tell: OnLoss) -> Mapping | None:
-    """None for a MARC database, which is written as it is. Any other goes to MARC 21 as the catalogue exports it."""
-    sample = list(islice(database.records(ignore_loss), _SAMPLE))
-    if not profile_name and sum(flavour(record) is not None for record in sample) * 2 >= len(sample):
-        return None
-
-    from opac.formats.marc21 import marc21_record
+    """As the catalogue exports it. None for MARC records that are given no profile: they are written whole."""
+    from opac.formats.marc21 import is_marc, marc21_record
     from opac.indexing.sources import open_with_profile
+    from opac.profiles.choice import SAMPLE
     from opac.settings.load import load_settings
 
     chosen = Path(profile_name) if profile_name and Path(profile_name).suffix else (profile_name or "").lower()
-    settings = load_settings(database.path).databases[0]._replace(profile=chosen, encoding=input_encoding)
+    # Under its own name, an input such as records.in would be taken for a file of settings.
+    defaults = load_settings(database.path.stem.replace(".", "-") + ".mst").databases[0]
+    settings = defaults._replace(path=database.path, profile=chosen, encoding=input_encoding)
     _, profile, _ = open_with_profile(settings._replace(place="--profile"))
+
+    def public(record: Record, warn: OnLoss) -> Record:
+        kept = profile.public(record)
+        for tag, texts in record.by_tag.items():
+            if tag not in kept.by_tag:
+                warn(f"tag {tag} is private, so it is left out")
+            elif kept.by_tag[tag] != texts:
+                warn(f"part of tag {tag} is private, so it is left out")
+        return kept
+
+    sample = [is_marc(record, profile.prepare) for record in islice(database.records(ignore_loss), SAMPLE)]
+    if sum(sample) * 2 >= len(sample):
+        return public if profile_name else None
     tell(f"Mapping to MARC 21 through the profile {profile.name}; --profile chooses another.")
     if profile.name == "generic":
         tell("Its guesses: " + "; ".join(f"{role} = {value.text}" for role, value in profile.roles.items()))
-    mapped = {tag for role, format in profile.formats.items() if role != "other" for tag in format.tags}
+    mapped = {tag for role in profile.formats if role not in _UNMAPPED for tag in profile.source_tags(role)}
 
     def described(record: Record, warn: OnLoss) -> Record:
+        record = public(record, warn)
         for tag in record.by_tag:
-            if tag in profile.private:
-                warn(f"tag {tag} is private, so it is left out")
-            elif tag not in mapped:
-                warn(f"tag {tag} has no role in the profile, so it is left out")
-        return marc21_record(profile.describe(profile.public(record), settings.name))
+            if tag not in mapped:
+                warn(f"tag {tag} is not mapped to MARC 21, so it is left out")
+        return marc21_record(profile.describe(record, settings.name))
 
     return described

@@ -8,12 +8,10 @@ from typing import TYPE_CHECKING, get_args
 from opac.index.keys import filed_title
 from opac.profiles.description import Description
 from opac.profiles.punctuation import punctuate
-from opac.records.marc import LEADER_TAG, Flavour, MarcField, flavour, marc_record, to_pymarc
+from opac.records.marc import LEADER_TAG, Flavour, MarcField, flavour, marc_record
 from opac.records.record import Record
 
 if TYPE_CHECKING:
-    import pymarc
-
     from opac.index.catalog import Catalog
 
 # Where Babel knows several three-letter codes for a language, the one that MARC uses.
@@ -23,19 +21,16 @@ _MARC_CODES = """
 """
 
 
-def from_description(description: Description) -> "pymarc.Record":
-    return to_pymarc(marc21_record(description))
-
-
 def as_marc(catalog: "Catalog", document: int) -> Record:
-    """A MARC record as it is, MARC 21 or UNIMARC; any other, mapped.
-
-    Tags 200 and 245 may mean anything, so the profile says which it is; under a library's own, a leader does.
-    """
+    """A MARC record as it is, MARC 21 or UNIMARC; any other, mapped."""
     record, about = catalog.record(document), catalog.description(document)
-    profile = catalog.databases[about.database].about["profile"]["name"]
-    is_marc = profile in get_args(Flavour) or (LEADER_TAG + 6 in record.by_tag and flavour(record))
-    return record if is_marc else marc21_record(about)
+    profile = catalog.databases[about.database].about["profile"]
+    return record if is_marc(record, profile["prepare"]) else marc21_record(about)
+
+
+def is_marc(record: Record, prepare: str) -> bool:
+    """Tags 200 and 245 may mean anything, so the profile's preparation says; failing that, a leader does."""
+    return prepare in get_args(Flavour) or (LEADER_TAG + 6 in record.by_tag and flavour(record) is not None)
 
 
 def marc21_record(about: Description) -> Record:
@@ -117,10 +112,12 @@ def _names(about: Description) -> Iterator[MarcField]:
 def _description(about: Description) -> Iterator[MarcField]:
     title, _, subtitle = about.title.partition(" : ")
     indicators = f"{int(bool(about.creators))}{_non_filing(about)}"
-    yield _field("245", indicators, a=title or "[No title]", b=subtitle, n=about.volume, c=about.responsibility)
+    title, medium = title or "[No title]", about.medium and f"[{about.medium}]"
+    yield _field("245", indicators, a=title, h=medium, b=subtitle, n=about.volume, c=about.responsibility)
     yield from (_field("246", "3 ", a=other) for other in about.other_titles)
     yield _field("250", a=about.edition)
-    yield _field("260", a=about.places, b=about.publishers, c=about.date)
+    imprint = "" if about.places else about.imprint
+    yield _field("260", a=about.places, b=about.publishers or imprint, c=about.date)
     extent = f"{about.extent} p." if about.extent.isdecimal() else about.extent
     pages = "" if about.host else _pages(about)
     yield _field("300", a=extent or pages, b=about.illustrations, c=about.dimensions, e=" ; ".join(about.accompanying))
@@ -128,7 +125,8 @@ def _description(about: Description) -> Iterator[MarcField]:
         name, _, number = series.partition(" ; ")
         yield _field("490", "0 ", a=name, x=about.issn if _issn_is_of_series(about) and not at else (), v=number)
     if about.host:
-        yield _field("773", "0 ", t=about.host, g=place_in_host(about), x=about.issn[:1], z=about.isbn)
+        place = place_in_host(about)
+        yield _field("773", "0 ", a=about.host_responsibility, t=about.host, g=place, x=about.issn[:1], z=about.isbn)
 
 
 def _non_filing(about: Description) -> int:
@@ -151,6 +149,8 @@ def _counted(unit: str, text: str) -> str:
 
 
 def _notes(about: Description) -> Iterator[MarcField]:
+    for detail in about.details:
+        yield _field("362", "1 ", a=detail) if about.type == "PERIO" else _field("500", a=detail)
     yield from (_field("500", a=note) for note in about.notes)
     if about.type == "THESE" or about.university:
         yield _field("502", b=about.subtype, c=about.university, g=about.discipline)

@@ -39,8 +39,13 @@ _COLUMNS: dict[str, Callable[[Description], object]] = {
 
 _SIGN = "[-=+@－＝＋＠]"
 _FORMULA = re.compile(rf'[\s"]*{_SIGN}')
-# What a spreadsheet would round, strip of its zeros or take for a date: an ISBN, 007, 631.20, 5-29, 12E3.
-_ALTERED = re.compile(r"\d{12,}|0\d+|\d+[.,Ee]\d+|\d{1,4}(?:[-/:]\d{1,2}){1,2}|(?:\d{1,2}[-/]){1,2}\d{4}", re.ASCII)
+# What a spreadsheet would round, strip of its zeros, negate or take for a date: 007, 631.20, (12), 5-29, Mar-12.
+_ALTERED = re.compile(
+    r"\d{12,}|0\d+|\d+[.,E]\d+|\(\d+\)|\$[\d.]+|[\d.]+%"
+    r"|\d{1,4}(?:[-/:]\d{1,2}){1,2}|(?:\d{1,2}[-/]){1,2}\d{4}"
+    r"|(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[-/ ]\d{1,4}",
+    re.ASCII | re.IGNORECASE,
+)
 # A cell starts here too, for a spreadsheet that expects another separator.
 _INNER_FORMULA = re.compile(rf'(?<=[,;])(?="*{_SIGN})')
 

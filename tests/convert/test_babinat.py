@@ -124,3 +124,9 @@ def test_the_host_book_is_read_only_for_a_chapter():
         "702 #1$aBlanc$bR.$4070",
         "712 02$aÉCOLE$4070",
     ]
+
+
+def test_pymarc_writes_the_record_in_utf8_with_a_unimarc_leader():
+    record = Record(1, [(100, "DA90N014"), (102, "1"), (103, "B"), (203, "Le niébé")])
+    written = babinat_to_unimarc(record, lanca="fre", locag="SN", nomag="CDA").as_marc()
+    assert (written[5:12], "niébé".encode() in written) == (b"nam0 22", True)

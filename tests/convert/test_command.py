@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 import subprocess
 import unicodedata
@@ -13,6 +14,7 @@ from opac.commands.convert import command
 from opac.convert.targets import TARGETS
 from opac.records.jsonlines import json_line
 from opac.records.marc import marc_fields
+from tests.profiles.samples import BABINAT, CEPAL, MARC21, fields
 from tests.records.samples import LAYOUTS, ROOT, marc_bytes, marc_file, saved
 
 BOOKS = LAYOUTS / "packed-cp850/books.mst"
@@ -88,7 +90,7 @@ def test_a_long_field_is_repeated_in_an_isis_export(tmp_path):
 
 @pytest.mark.parametrize(("encoding", "tag"), [("marc-8", 245), ("iso5426", 200)])
 def test_marc_is_written_in_its_older_character_sets_and_says_so(encoding, tag, tmp_path):
-    record = Record(1, [(100, "  ^a" + "0" * 26 + "50      ba"), (tag, "1 ^aŒuvre à Łódź, Phương")])
+    record = Record(1, [(100, "  ^a" + "0" * 26 + "50      ba"), (tag, "1 ^aŒuvre à Łódź, Phương"), (3006, "a")])
     run(file_of(tmp_path, record), tmp_path / "out.mrc", "--encoding", encoding)
     assert b"\xc3\xa0" not in (tmp_path / "out.mrc").read_bytes()
     assert unicodedata.normalize("NFC", next(read_records(tmp_path / "out.mrc")).by_tag[tag][0]) == record.fields[1][1]
@@ -183,3 +185,33 @@ def test_yaz_reads_what_is_written(name, options, yaz_options, tmp_path):
     assert b"<!--" not in dump.stdout, "yaz reports a fault in a comment"
     theirs = [marc_fields(record) for record in read_records(saved(tmp_path / "yaz.xml", dump.stdout))]
     assert theirs == [marc_fields(record) for record in read_records(tmp_path / name)] != []
+
+
+def test_a_marc_catalogue_loses_its_staff_fields_only_if_its_profile_is_named(tmp_path):
+    source = file_of(tmp_path, Record(1, fields(MARC21 | {541: "  ^aMinistre", 952: "  ^oAGR 7^g4500"})))
+    run(source, tmp_path / "whole.xml")
+    told = run(source, tmp_path / "public.xml", "--profile", "marc21")
+    whole, public = ((tmp_path / name).read_text("utf-8") for name in ("whole.xml", "public.xml"))
+    assert [word in whole for word in ("Ministre", ">4500<", "AGR 7", "lcsh")] == [True] * 4
+    assert [word in public for word in ("Ministre", ">4500<", "AGR 7", "lcsh")] == [False, False, True, True]
+    assert "MFN 1: tag 541 is private" in told
+    with pytest.raises(OpacError, match="--profile serves only"):
+        run(source, tmp_path / "public.iso", "--profile", "marc21")
+
+
+@pytest.mark.parametrize(
+    ("record", "lost"), [(BABINAT, ["100", "105"]), (CEPAL | {21: "2"}, ["101", "21", "40", "6", "68"])]
+)
+def test_exactly_the_tags_that_marc21_does_not_get_are_reported(tmp_path, record, lost):
+    told = run(file_of(tmp_path, Record(1, fields(record))), tmp_path / "out.mrc")
+    assert sorted(re.findall(r"tag (\d+)", told)) == lost
+
+
+def test_a_title_in_200_does_not_pass_for_unimarc(tmp_path):
+    source = file_of(tmp_path, Record(1, [(200, "^aLe mil au Niger"), (300, "^aBa^bAwa")]))
+    assert "Mapping to MARC 21" in run(source, tmp_path / "out.mrc")
+
+
+@pytest.mark.parametrize("name", ["records.in", "records.ini.txt", "records"])
+def test_the_inputs_name_does_not_matter(tmp_path, name):
+    assert "Wrote 3 records" in run(saved(tmp_path / name, MARC), tmp_path / "out.xml")

@@ -13,9 +13,10 @@ from hypothesis import strategies as st
 import opac
 from opac.formats import spreadsheet
 from opac.formats.bibtex import bibtex
-from opac.formats.marc21 import from_description
+from opac.formats.marc21 import marc21_record
 from opac.formats.ris import ris
 from opac.profiles.description import Description
+from opac.records.marc import to_pymarc
 from opac.web import exports
 from tests.support import Page, mfns, program
 
@@ -171,7 +172,7 @@ def test_an_isis_record_is_mapped_to_marc21(library):
 
 
 def test_a_record_with_nothing_in_it_is_still_marc():
-    marc = from_description(Description(mfn=7))
+    marc = to_pymarc(marc21_record(Description(mfn=7)))
     assert [field.tag for field in marc.fields] == ["001", "008", "245"]
     assert (marc["001"].data, len(marc["008"].data)) == ("7", 40)
 
@@ -266,3 +267,15 @@ def test_too_many_hits_are_offered_in_parts_and_never_cut(demo, monkeypatch):
 )
 def test_a_mistake_is_told_before_any_file_starts(demo, address, status):
     assert demo.get(address).status_code == status
+
+
+def test_a_serials_numbering_and_a_hosts_editors_are_mapped_to_marc():
+    serial = to_pymarc(marc21_record(Description(type="PERIO", title="Sic", details=("vol. 66",), medium="CD")))
+    assert (serial["362"]["a"], serial["245"]["h"]) == ("vol. 66", "[CD]")
+    chapter = to_pymarc(marc21_record(Description(host="Le mil", host_responsibility="A. Ba", imprint="Dakar, NEA")))
+    assert (chapter["773"]["a"], chapter["260"]["b"]) == ("A. Ba", "Dakar, NEA")
+
+
+@pytest.mark.parametrize("text", ["(12)", "50%", "$5", "Mar-12", "DEC 85"])
+def test_a_shelf_mark_that_a_spreadsheet_would_take_for_a_number_stays_text(text):
+    assert f",'{text}," in spreadsheet.row(Description(shelfmarks=(text,)), "", ",", str)
