@@ -12,10 +12,10 @@ _REFERENCE = "pft=mfn,x1,v12[1],x1,v10,x1,v13,x1,v105,x1,v104,x1,v14,x1,v106,x1,
 
 class Cisis:
     def __init__(self, mx: Path, folder: Path) -> None:
-        self._mx, self._folder = mx.resolve(), folder
+        self._mx, self._folder = str(mx.resolve()), folder
 
     def make_master(self) -> None:
-        seconds([self._mx.with_name("id2i"), "bench.id", "create=bench"], self._folder)
+        seconds([Path(self._mx).with_name("id2i"), "bench.id", "create=bench"], self._folder)
 
     def invert(self) -> float:
         """With tables that fold accents and keep digits, as our keys do."""

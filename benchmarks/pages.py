@@ -20,14 +20,15 @@ from opac.index.expression import Chain, Node, parse, spell, wanted_terms
 
 Queries = Sequence[tuple[str, str]]  # kind, expression
 
+_GZIP = [("Accept-Encoding", "gzip")]
 _FIELDS_OF_THE_FST = (10, 12, 16, 17)
 
 
 def page_seconds(app: Flask, **parameters: str) -> float:
-    environ = EnvironBuilder("/search", query_string=parameters, headers={"Accept-Encoding": "gzip"}).get_environ()
+    environ = EnvironBuilder("/search", query_string=parameters, headers=_GZIP).get_environ()
     statuses: list[str] = []
     started = time.perf_counter()
-    body = b"".join(app(environ, lambda status, headers: statuses.append(status)))  # type: ignore[arg-type, misc]
+    body = b"".join(app(environ, lambda status, headers: statuses.append(status)))  # type: ignore[arg-type]
     elapsed = time.perf_counter() - started
     if statuses != ["200 OK"] or b"</main>" not in gzip.decompress(body):
         raise RuntimeError(f"{parameters}: {statuses}")
@@ -91,7 +92,7 @@ def cgi_medians(settings: Path, queries: Queries) -> tuple[float, float]:
     for _, word in queries[:20]:
         environment = {
             **os.environ,
-            **EnvironBuilder("/search", query_string={"q1": word}, headers={"Accept-Encoding": "gzip"}).get_environ(),
+            **EnvironBuilder("/search", query_string={"q1": word}, headers=_GZIP).get_environ(),
             "GATEWAY_INTERFACE": "CGI/1.1",
             "OPAC_CONFIG": str(settings),
         }

@@ -15,7 +15,7 @@ Locator = Callable[[Sequence[Posting]], set[Place]]
 
 # Work is counted in steps of about a microsecond, and charged before it is done.
 MAX_WORK = 3_000_000
-_READ_POSTINGS, _LOCATE_TERM = 25, 5
+_READ_POSTINGS, _LOCATE_TERM = 60, 7
 
 
 class Work:
@@ -43,7 +43,7 @@ class Evaluation:
 
     def __init__(self, space: KeySpace, work: Work) -> None:
         self._space, self._work = space, work
-        self._found: dict[Term, Documents] = {}
+        self._found: dict[Node, Documents] = {}
 
     def run(self, node: Node) -> Documents:
         if isinstance(node, Term):
@@ -75,9 +75,11 @@ class Evaluation:
 
     def _by_position(self, chain: Chain) -> Documents:
         """Positions are kept by document, so only those that hold the terms are read."""
-        candidates, places = self._candidates(chain), self._locator(chain)
-        self._work.charge(len(candidates) * (_READ_POSTINGS + _LOCATE_TERM * _count_terms(chain)))
-        return BitMap(document for document in candidates if places(self._space.postings(document)))
+        if chain not in self._found:
+            candidates, places = self._candidates(chain), self._locator(chain)
+            self._work.charge(len(candidates) * (_READ_POSTINGS + _LOCATE_TERM * _count_terms(chain)))
+            self._found[chain] = BitMap(one for one in candidates if places(self._space.postings(one)))
+        return self._found[chain]
 
     def _candidates(self, node: Node) -> Documents:
         if isinstance(node, Term):

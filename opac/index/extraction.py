@@ -10,6 +10,7 @@ from opac.index import keys
 from opac.index.fst import Fst
 from opac.index.spaces import OURS, field_name, fst_space
 from opac.profiles.description import Description
+from opac.profiles.marks import without_article
 from opac.profiles.profile import Profile
 from opac.records.gizmo import Gizmo
 from opac.records.record import Record
@@ -93,6 +94,9 @@ def _post(postings: dict[str, bytes], some: list[str], document: bytes) -> None:
 
 def _sort_keys(description: Description, whole: dict[int, list[str]]) -> dict[str, Any]:
     title, author = (whole[number][0] if whole[number] else _LAST for number in (keys.TITLES, keys.AUTHORS))
+    # "The World Bank" files under W, but "Le Goff, Jacques" under L.
+    if description.creators and "," not in (name := description.filed(description.creators[0])):
+        author = keys.whole_key(keys.AUTHORS, without_article(name, "en"))
     year = description.year
     return {
         "title": title,

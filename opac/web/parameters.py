@@ -1,7 +1,7 @@
 """A request's parameters as text, in order, from the address and from a form's body."""
 
 import re
-from urllib.parse import parse_qsl
+from urllib.parse import parse_qsl, urlencode
 
 from flask import Request
 from werkzeug.exceptions import BadRequest, RequestEntityTooLarge
@@ -17,22 +17,26 @@ _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\ufffe\uffff]")  # HTML and XML have 
 
 def read_parameters(request: Request) -> list[tuple[str, str]]:
     """Werkzeug reads UTF-8 only, and a form on an old page is sent in windows-1252."""
+    data = b"&".join(filter(None, encoded_forms(request)))
+    pairs = parse_qsl(data.decode("latin-1"), keep_blank_values=True, encoding="latin-1")
+    return [(_decode(name), _decode(value)) for name, value in pairs]
+
+
+def encoded_forms(request: Request) -> tuple[bytes, bytes]:
+    """The body and the query string, both URL-encoded, if they are within the limits."""
     if len(request.query_string) > MAX_ADDRESS:
         raise RequestError(N_("The address is longer than %(limit)d characters."), status=414, limit=MAX_ADDRESS)
-    body, multipart = _body(request) if request.method == "POST" else (b"", [])
-    data = b"&".join(filter(None, [body, request.query_string]))
-    if data.count(b"&") + len(multipart) >= MAX_PARAMETERS:
+    forms = _body(request) if request.method == "POST" else b"", request.query_string
+    if sum(form.count(b"&") for form in forms) >= MAX_PARAMETERS:
         raise RequestError(N_("The request has more than %(limit)d parameters."), limit=MAX_PARAMETERS)
-    pairs = parse_qsl(data.decode("latin-1"), keep_blank_values=True, encoding="latin-1")
-    decoded = multipart + [(_decode(name), _decode(value)) for name, value in pairs]
-    return [(_CONTROLS.sub(" ", name), _CONTROLS.sub(" ", value)) for name, value in decoded]
+    return forms
 
 
-def _body(request: Request) -> tuple[bytes, list[tuple[str, str]]]:
+def _body(request: Request) -> bytes:
     try:
         if request.mimetype == "multipart/form-data":
-            return b"", list(request.form.items(multi=True))
-        return request.get_data(), []
+            return urlencode(list(request.form.items(multi=True))).encode()
+        return request.get_data()
     except RequestEntityTooLarge:
         raise RequestError(N_("The request is larger than %(limit)d bytes."), status=413, limit=MAX_BODY) from None
     except BadRequest:
@@ -42,6 +46,7 @@ def _body(request: Request) -> tuple[bytes, list[tuple[str, str]]]:
 def _decode(raw: str) -> str:
     data = raw.encode("latin-1")
     try:
-        return data.decode()
+        text = data.decode()
     except UnicodeDecodeError:
-        return data.decode("cp1252", "replace")
+        text = data.decode("cp1252", "replace")
+    return _CONTROLS.sub(" ", text)

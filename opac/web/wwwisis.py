@@ -4,14 +4,13 @@ import logging
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
-from urllib.parse import quote, urlencode
+from urllib.parse import quote
 
 from flask import Flask, Response, abort, current_app, request, send_file
 from werkzeug.exceptions import MethodNotAllowed
 
-from opac.errors import N_, RequestError
 from opac.settings.model import Settings
-from opac.web.parameters import MAX_ADDRESS, MAX_BODY, MAX_PARAMETERS
+from opac.web.parameters import encoded_forms
 
 if TYPE_CHECKING:
     from opac.wwwisis.application import Application
@@ -81,7 +80,9 @@ class _View:
             "SCRIPT_NAME": self._root + quote(f"/{program}").rstrip("/"),
             "PATH_INFO": f"/{address[len(program) :]}",
         }
-        pairs = decode_form(_form_data(), application.settings.encoding)
+        body, query = encoded_forms(request)
+        # As in the old program, a POST's query string is not read.
+        pairs = decode_form(body if request.method == "POST" else query, application.settings.encoding)
         try:
             reply = answer(application, entries, pairs, cgi_variables(request.environ | script))
         except Refusal as refusal:
@@ -101,20 +102,3 @@ class _View:
         data = page.read_bytes()
         body = self._pages.under(self._root, data) if media_type == "text/html" else data
         return Response(body, content_type=f"{media_type}; charset={self._pages.charset(data)}")
-
-
-def _form_data() -> bytes:
-    """A POST's query string is not read. Unlike our own forms, these keep their line ends until they are split."""
-    if len(request.query_string) > MAX_ADDRESS:
-        raise RequestError(N_("The address is longer than %(limit)d characters."), status=414, limit=MAX_ADDRESS)
-    if (request.content_length or 0) > MAX_BODY:
-        raise RequestError(N_("The request is larger than %(limit)d bytes."), status=413, limit=MAX_BODY)
-    if request.method != "POST":
-        data = request.query_string
-    elif request.mimetype == "multipart/form-data":
-        data = urlencode(list(request.form.items(multi=True))).encode()
-    else:
-        data = request.get_data()
-    if data.count(b"&") >= MAX_PARAMETERS:
-        raise RequestError(N_("The request has more than %(limit)d parameters."), limit=MAX_PARAMETERS)
-    return data

@@ -54,6 +54,11 @@ def test_sorts_are_blind_to_case_accents_and_articles_and_put_blanks_last(catalo
     assert mfns(client, q1="x", sort="oldest") == [3, 6, 4, 2, 1, 5]
 
 
+def test_a_body_files_without_its_article_and_a_person_with_it(catalogue):
+    client = catalogue([{10: "x", 12: name} for name in ("The World Bank", "Unesco", "Le Goff, Jacques", "Halle, A.")])
+    assert mfns(client, q1="x", sort="author") == [4, 3, 2, 1]
+
+
 def test_any_window_of_a_large_set_agrees_with_sorting_it(tmp_path):
     chance = random.Random(1)
     keys = [chance.randrange(3000) for _ in range(3 * ordering.BAND + 7)]
