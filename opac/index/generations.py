@@ -17,7 +17,7 @@ from typing import Any
 
 from opac.errors import OpacError
 
-VERSION = f"5 {sys.byteorder}"  # raise it when the files change, or the keys that a record gets
+VERSION = f"6 {sys.byteorder}"  # raise it when the files change, or the keys that a record gets
 _MANIFEST = "manifest.json"
 _NAME = re.compile(r"generation-([0-9]{8})-[0-9a-f]{8}")
 

@@ -121,7 +121,7 @@ class Profile:
         for role, format in self.formats.items():
             needed = format.tags if _needs_a_field(format, self.roles[role].text) else None
             finish = _FINISHES.get(role) or (_distinct if role in _REPEATABLE else _joined)
-            readers.append((role, needed, format.lines, finish))
+            readers.append((role, needed, partial(_title_lines, format) if role == "title" else format.lines, finish))
         return lru_cache(maxsize=2048)(
             lambda tags: [reader for reader in readers if reader[1] is None or not tags.isdisjoint(reader[1])]
         )
@@ -152,6 +152,11 @@ def _needs_a_field(format: Format, source: str) -> bool:
         return not re.search("mfn|@", source, re.IGNORECASE) and not format.lines(Record(1, []))
     except OpacError:
         return False
+
+
+def _title_lines(format: Format, record: Record) -> list[str]:
+    """A mark left at the end would dangle wherever the title stands alone. The + of "C++" is no such mark."""
+    return [line.rstrip(" /:;,=") or line for line in format.lines(record)]
 
 
 def _distinct(lines: list[str]) -> tuple[str, ...]:

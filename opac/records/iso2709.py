@@ -227,10 +227,8 @@ def fitting_pieces(text: str, room: int, encode: Callable[[str], bytes]) -> list
     return [*pieces, whole]
 
 
-def assemble(
-    leader: bytes, fields: list[tuple[bytes, bytes]], end_of_field: bytes, end_of_record: bytes, on_loss: OnLoss
-) -> bytes:
-    """One record, with the lengths filled in. Where the format has no room, the longest fields are left out."""
+def that_fit(fields: list[tuple[bytes, bytes]], on_loss: OnLoss) -> list[tuple[bytes, bytes]]:
+    """Where the format has no room, the longest fields are left out."""
     length = LEADER + 2 + sum(ENTRY + len(field) + 1 for _, field in fields)
     left_out = set()
     for place, (tag, field) in sorted(enumerate(fields), key=lambda each: (len(each[1][1]), each[0]), reverse=True):
@@ -240,10 +238,15 @@ def assemble(
         on_loss(f"a field {tag.decode()} is left out, because {what} is too long for ISO 2709")
         left_out.add(place)
         length -= ENTRY + len(field) + 1
+    return [field for place, field in enumerate(fields) if place not in left_out]
+
+
+def assemble(leader: bytes, fields: list[tuple[bytes, bytes]], end_of_field: bytes, end_of_record: bytes) -> bytes:
+    """One record, with the lengths filled in and the terminators that pymarc cannot write."""
     directory, body = bytearray(), bytearray()
-    for place, (tag, field) in enumerate(fields):
-        if place not in left_out:
-            directory += b"%s%04d%05d" % (tag, len(field) + 1, len(body))
-            body += field + end_of_field
-    head = b"%05d%s%05d%s" % (length, leader[5:12], LEADER + len(directory) + 1, leader[17:])
+    for tag, field in fields:
+        directory += b"%s%04d%05d" % (tag, len(field) + 1, len(body))
+        body += field + end_of_field
+    base = LEADER + len(directory) + 1
+    head = b"%05d%s%05d%s" % (base + len(body) + 1, leader[5:12], base, leader[17:])
     return head + directory + end_of_field + body + end_of_record

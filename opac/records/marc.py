@@ -188,12 +188,16 @@ def _iso_text(field: MarcField) -> str:
 
 
 def to_pymarc(record: Record) -> "pymarc.Record":
+    return _as_pymarc(leader(record), marc_fields(record))
+
+
+def _as_pymarc(marc_leader: str, fields: Iterable[MarcField]) -> "pymarc.Record":
     import pymarc
 
     # With its defaults, pymarc would write MARC 21's flag for Unicode in a UNIMARC leader.
     marc = pymarc.Record(to_unicode=False, force_utf8=True)
-    marc.leader = pymarc.Leader(leader(record))
-    for tag, indicators, subfields, data in marc_fields(record):
+    marc.leader = pymarc.Leader(marc_leader)
+    for tag, indicators, subfields, data in fields:
         field = pymarc.Field(
             tag, pymarc.Indicators(*(indicators or "  ")), [pymarc.Subfield(*each) for each in subfields]
         )
@@ -205,7 +209,9 @@ def to_pymarc(record: Record) -> "pymarc.Record":
 
 def to_iso2709(record: Record, on_loss: OnLoss = ignore_loss, encoding: str = "utf-8") -> bytes:
     """The record as a MARC file holds it. A field that is too long is repeated; a record loses its longest fields."""
-    from opac.records.iso2709 import END_OF_FIELD, END_OF_RECORD, LONGEST_FIELD, SUBFIELD, assemble, fitting_pieces
+    import pymarc
+
+    from opac.records.iso2709 import LONGEST_FIELD, SUBFIELD, fitting_pieces, that_fit
     from opac.records.marc_charsets import encode
 
     def encoded(text: str) -> bytes:
@@ -225,27 +231,27 @@ def to_iso2709(record: Record, on_loss: OnLoss = ignore_loss, encoding: str = "u
         if len(repeats) > 1:
             on_loss(f"field {field.tag} is too long for ISO 2709, so it is split in {len(repeats)}")
         written += [(field.tag.encode("ascii", "replace"), repeat) for repeat in repeats]
-    return assemble(marc_leader.encode(), written, END_OF_FIELD, END_OF_RECORD, on_loss)
+    # pymarc encodes UTF-8 and Latin-1 only, and does not check lengths, so it is given each field's bytes.
+    marc = _as_pymarc(marc_leader, [])
+    for tag, data in that_fit(written, on_loss):
+        raw = pymarc.RawField(tag.decode())
+        raw.control_field, raw.data = True, data  # type: ignore[assignment]
+        marc.fields.append(raw)
+    return marc.as_marc()
 
 
 def to_marcxml(record: Record, on_loss: OnLoss = ignore_loss, *, namespace: bool = True) -> bytes:
     """One `<record>` element, in UTF-8. Inside a `<collection>` it needs no `namespace` of its own."""
-    marc_leader, fields = _declared(record, "utf-8", _NOT_IN_XML, on_loss)
-    lines = [f'<record xmlns="{MARCXML_NAMESPACE}">' if namespace else "<record>"]
-    lines.append(f"  <leader>{_xml(marc_leader)}</leader>")
-    for tag, indicators, subfields, data in fields:
-        if data is not None:
-            lines.append(f'  <controlfield tag="{_xml(tag)}">{_xml(data)}</controlfield>')
-            continue
-        lines.append(f'  <datafield tag="{_xml(tag)}" ind1="{_xml(indicators[0])}" ind2="{_xml(indicators[1])}">')
-        lines += [f'    <subfield code="{_xml(code)}">{_xml(value)}</subfield>' for code, value in subfields]
-        lines.append("  </datafield>")
-    return "\n".join([*lines, "</record>\n"]).encode()
+    from xml.etree import ElementTree
 
+    from pymarc.marcxml import record_to_xml_node
 
-def _xml(text: str) -> str:
-    escaped = text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
-    return escaped.replace('"', "&quot;").replace("\r", "&#13;")
+    element = record_to_xml_node(_as_pymarc(*_declared(record, "utf-8", _NOT_IN_XML, on_loss)))  # type: ignore[no-untyped-call]
+    if namespace:
+        element.set("xmlns", MARCXML_NAMESPACE)
+    ElementTree.indent(element)
+    # A reader would turn a bare carriage return into a line feed.
+    return (ElementTree.tostring(element, "unicode").replace("\r", "&#13;") + "\n").encode()
 
 
 def _declared(

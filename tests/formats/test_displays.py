@@ -227,3 +227,9 @@ def test_a_unimarc_map_and_an_old_book_have_their_main_codes_in_words(catalogue)
         ["worn"],
     ]
     assert "120 by ag bdaa" in found["Coded data"]
+
+
+def test_a_mark_left_at_the_end_of_a_title_does_not_dangle(catalogue):
+    client = catalogue([{10: "O mito /"}, {10: "<100=Cent> recettes :"}])
+    assert Page(client.get("/record/main/1")).texts("h1") == ["O mito"]
+    assert [hit["title"] for hit in client.get("/search.json?q1=cent").json["records"]] == ["100 recettes"]
