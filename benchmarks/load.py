@@ -34,14 +34,15 @@ def measure_load(settings: Path, queries: Queries, duration: float) -> Load:
             port = next(int(found[1]) for line in server.stdout or () if (found := re.search(r":(\d+)/ ", line)))
             texts = cycle(text for _, text in queries)
             runs, memory = [], []
-            for clients, share in ((1, 1 / 3), (CLIENTS, 1 / 3), (CLIENTS, 2 / 3)):
+            # One client is measured before and after the crowd, since a shared machine's speed drifts.
+            for clients, share in ((1, 1 / 3), (CLIENTS, 1 / 3), (CLIENTS, 2 / 3), (1, 1 / 3)):
                 runs.append(asyncio.run(_crowd(port, texts, clients, duration * share)))
                 memory.append(_private_memory(server.pid))
         finally:
             server.terminate()
-    (alone, first_errors), *crowded = runs
-    errors = first_errors + sum(errors for _, errors in crowded)
-    return Load(alone / (duration / 3), sum(pages for pages, _ in crowded) / duration, errors, (memory[1], memory[2]))
+    pages, errors = zip(*runs, strict=True)
+    alone, together = (pages[0] + pages[3]) / (duration * 2 / 3), (pages[1] + pages[2]) / duration
+    return Load(alone, together, sum(errors), (memory[1], memory[2]))
 
 
 def _private_memory(pid: int) -> float:

@@ -38,12 +38,21 @@ class Highlighter:
         bare = fold(text).replace("-", "").replace("'", "").replace(".", "")
         if not any(map(bare.__contains__, self._needles)):
             return escape(text)
+        chunks, bares = text.split(" "), bare.split(" ")
+        if len(chunks) != len(bares):  # folding made a blank of some other character
+            return Markup(self._marked(text))
+        pieces = str.split(escape(text), " ")
+        for at in {at for needle in self._needles for at, chunk in enumerate(bares) if needle in chunk}:
+            pieces[at] = self._marked(chunks[at])
+        return Markup(" ".join(pieces))
+
+    def _marked(self, text: str) -> str:
         parts, at = [], 0
         for start, end in sorted(self._spans(text)):
             if start >= at:
                 parts += [escape(text[at:start]), "<mark>", escape(text[start:end]), "</mark>"]
                 at = end
-        return Markup("".join([*parts, escape(text[at:])]))
+        return "".join([*parts, escape(text[at:])])
 
     def _spans(self, text: str) -> Iterable[tuple[int, int]]:
         outline = shape(text)
