@@ -5,7 +5,7 @@ import time
 import click
 
 from opac.commands.terminal import PROCESSES, progress_bar, warn
-from opac.indexing.refresh import losses, plans, refresh, sound_manifest, summary
+from opac.indexing.refresh import plans, refresh, report
 from opac.settings.load import load_settings, settings_here
 
 
@@ -25,10 +25,6 @@ def command(path: str | None, force: bool) -> None:
         if not refresh(plan, warn, force=force, processes=PROCESSES, progress=progress_bar):
             click.echo(f"The index in {plan.folder} is up to date.")
             continue
-        manifest = sound_manifest(plan, thorough=False)
-        for line in summary(manifest):
-            click.echo(line)
-        for loss in losses(manifest):
-            warn(loss)
+        report(plan, click.echo, warn)
         click.echo(f"Indexed in {time.monotonic() - started:.1f} s, into {plan.folder}")
     Service(settings).compile_all()

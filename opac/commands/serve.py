@@ -44,7 +44,7 @@ def _listen(app: Any, host: str, port: int) -> Any:
     logging.basicConfig(format="%(asctime)s %(message)s")
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a queue is normal when a class searches together
     try:
-        # Just above our own limit, so that the page which explains it is ours.
+        # Well above our own limit, so that the page which explains it is ours.
         return create_server(app, host=host, port=port, ident="isis-opac", max_request_body_size=16 * MAX_BODY)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error

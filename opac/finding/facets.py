@@ -40,8 +40,7 @@ def _sets(results: Results, name: str) -> list[tuple[str, Documents]]:
     kept = results.catalog.filters
     if name not in kept:
         kept[name] = list(_read_sets(results.finder, name))
-    sets: list[tuple[str, Documents]] = kept[name]
-    return sets
+    return kept[name]
 
 
 def _read_sets(finder: Finder, name: str) -> Iterator[tuple[str, Documents]]:

@@ -34,11 +34,11 @@ class Finder:
         return bool(self.evaluation.run(node))
 
     def search(self, search: Search, empty_finds_all: bool = True) -> "Results":
-        return Results(self, search, self.catalog.everything if empty_finds_all or not search.is_empty else BitMap())
+        return Results(self, search, empty_finds_all)
 
 
 class Results:
-    def __init__(self, finder: Finder, search: Search, found: Documents) -> None:
+    def __init__(self, finder: Finder, search: Search, empty_finds_all: bool) -> None:
         self.finder, self.catalog, self.search = finder, finder.catalog, search
         self._rows = rows_tree(search, finder)
         self._expert = parse(search.expr) if search.expr else None
@@ -47,6 +47,8 @@ class Results:
         self.expression = f"({ours}) AND ({search.expr})" if ours and search.expr else ours or search.expr
         if ours:
             found = finder.evaluation.run(parse(ours, _GENERATED_TERMS, _GENERATED_DEPTH))
+        else:
+            found = self.catalog.everything if empty_finds_all or not search.is_empty else BitMap()
         if self._expert:
             found = found & self.catalog.find_as_expert(self._expert, finder.work)
         if search.ticked:

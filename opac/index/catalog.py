@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple, overload
+from typing import TYPE_CHECKING, NamedTuple, overload
 
 from pyroaring import BitMap
 
@@ -43,7 +43,8 @@ class Catalog:
         self.datestamps = Datestamps(generation / "datestamps", self.manifest["built"])
         self.orderings = {name: Ordering(generation / f"by-{name}") for name in ORDERINGS}
         self.keys = ProfileSpace(dictionaries, Table(generation / "wordings"))
-        self.filters: dict[object, Any] = {}  # the sets that facets count in, once a request has needed them
+        # For each facet, its values and their documents, once a request has needed them.
+        self.filters: dict[str, list[tuple[str, Documents]]] = {}
         self.databases: dict[str, IndexedDatabase] = {}
         postings = Table(generation / "postings")
         for number, about in enumerate(self.manifest["databases"]):

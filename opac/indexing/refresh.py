@@ -1,6 +1,6 @@
 """Build an index if it is missing, damaged or out of date, but never in place of a better one."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 
 from opac.errors import OpacError
@@ -80,19 +80,19 @@ def ensure(
         if not old or not same_settings(old.get("stamp", ""), plan.stamp()):
             raise
         warn(f"The last good index is kept: {error}")
+    report(plan, say, warn)
+
+
+def report(plan: Plan, say: Callable[[str], None], warn: Callable[[str], None]) -> None:
+    """What the index holds, what was detected, and what could not be read."""
     manifest = sound_manifest(plan, thorough=False)
-    for line in summary(manifest):
-        say(line)
-    for loss in losses(manifest):
-        warn(loss)
-
-
-def summary(manifest: Manifest) -> Iterator[str]:
     for database in manifest["databases"]:
         first, *more = database.get("notes") or [""]
         count = f"{database['records']:,} record{'s' * (database['records'] != 1)}"
-        yield f"{database.get('file', database['name'])}: {count}; {first}".removesuffix("; ")
-        yield from more
+        for line in (f"{database.get('file', database['name'])}: {count}; {first}".removesuffix("; "), *more):
+            say(line)
+    for loss in losses(manifest):
+        warn(loss)
 
 
 def losses(manifest: Manifest) -> list[str]:
