@@ -68,7 +68,16 @@ def _texts(field: MarcField, flavour: Flavour) -> list[str]:
     if field.tag in _NAMES[flavour]:
         codes = [code for code, _ in field.subfields]
         field = field._replace(subfields=field.subfields[: codes.index("t") if "t" in codes else None])
-    return [_safe(text) for text in field_texts(field, flavour)]
+    return [_blank_positions(field, flavour) + _safe(text) for text in field_texts(field, flavour)]
+
+
+def _blank_positions(field: MarcField, flavour: Flavour) -> str:
+    """Those that open a coded field: a format counts from them. Blanks in 100 are stray, unless they are its date."""
+    if flavour != "unimarc" or field.tag[0] != "1" or "100" < field.tag < "105" or not field.subfields:
+        return ""
+    data = field.subfields[0][1]
+    blanks = len(data) - len(data.lstrip(" "))
+    return "" if field.tag == "100" and blanks < 8 else " " * blanks
 
 
 def _title(field: MarcField, flavour: Flavour) -> dict[str, str]:

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from opac.profiles.punctuation import SPACED, join, trimmed, unwrapped, without_separator
 from opac.records.marc import Flavour, MarcField, marc_fields
+from opac.records.marc import flavour as flavour_of
 from opac.records.record import Record
 
 Subfields = Sequence[tuple[str, str]]
@@ -112,13 +113,22 @@ _EMBEDDED = {
 def tidy_fields(record: Record) -> list[MarcField]:
     """Without what a worksheet leaves behind: indicators taken for text, and a subfield code in a control field."""
     fields = marc_fields(record)
-    for at, (_, _, subfields, data) in enumerate(fields):
+    for at, (tag, _, subfields, data) in enumerate(fields):
         if data is not None:
             if "^" in data:
                 fields[at] = fields[at]._replace(data=data.removeprefix("^a"))
-        elif len(subfields) == 1 and "#" in subfields[0][1][:2] and (stray := _INDICATORS.match(subfields[0][1])):
-            fields[at] = fields[at]._replace(subfields=[(subfields[0][0], subfields[0][1][stray.end() :])])
+        elif len(subfields) == 1 and "#" in subfields[0][1][:2]:
+            stray = _INDICATORS.match(subfields[0][1])
+            if stray and not _is_positional(tag, record):
+                fields[at] = fields[at]._replace(subfields=[(subfields[0][0], subfields[0][1][stray.end() :])])
     return fields
+
+
+def _is_positional(tag: str, record: Record) -> bool:
+    """In the subfield of a UNIMARC coded field, a leading # is a blank position, and the others count from it."""
+    if not (tag.isdecimal() and 105 <= int(tag) < 200 and flavour_of(record) == "unimarc"):
+        return False
+    return any("^" in text for text in record.by_tag[int(tag)])
 
 
 def field_texts(field: MarcField, flavour: Flavour) -> list[str]:

@@ -153,10 +153,21 @@ def test_a_link_is_a_note_only_if_its_indicator_asks():
         ("unimarc", {328: "  ^aThèse"}, "THESE"),
         ("unimarc", {710: "12^aAtelier"}, "CONGR"),
         ("unimarc", {3006: "l"}, "DIVER"),
+        ("unimarc", {105: "  ^a    m   000yy"}, "THESE"),
+        ("unimarc", {105: "##^a####m###000yy"}, "THESE"),
+        ("unimarc", {105: "##a###m###000yy"}, "THESE"),
+        ("unimarc", {105: "  ^a        100yy"}, "CONGR"),
+        ("unimarc", {105: "##^a########100yy"}, "CONGR"),
+        ("unimarc", {105: "##^a########001yy"}, "LIVRE"),
     ],
 )
 def test_document_type(name, record, type):
     assert describe(name, {245 if name == "marc21" else 200: "1 ^aMil"} | record).type == type
+
+
+@pytest.mark.parametrize("data", ["        d1989    k  y0frey50", "  19900412d1989    k  y0frey50"])
+def test_the_coded_year_is_found_after_blanks(data):
+    assert describe("unimarc", {100: f"  ^a{data}", 200: "1 ^aMil"}).year == 1989
 
 
 @pytest.mark.parametrize(
