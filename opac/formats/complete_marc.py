@@ -1,11 +1,10 @@
 """COMPLET for a MARC record: its fields as punctuated text, then its leader and coded fields in words."""
 
-import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from opac.formats.codes import marc21, special, unimarc
-from opac.formats.codes.positions import Position, spelled_out
+from opac.formats.codes import marc21, unimarc
+from opac.formats.codes.positions import Position, in_words, spelled_out
 from opac.formats.entries import Entry, Links, Value, marc_label
 from opac.formats.isbd import Translate
 from opac.profiles import marks
@@ -34,21 +33,27 @@ class MarcEntries(NamedTuple):
     names: Names
 
     def of(self, record: Record) -> list[Entry]:
-        """A label comes once: a later field joins the first that has it."""
-        groups: dict[tuple[str, bool], list[Entry]] = {}
-        for entry in self._in_order(record):
-            groups.setdefault((entry.label, entry.is_technical), []).append(entry)
+        """A later field joins the first that has its label. Special materials stay whole, since they repeat."""
+        groups: dict[tuple[str, bool, int], list[Entry]] = {}
+        for place, (tag, entries) in enumerate(self._in_order(record)):
+            for entry in entries:
+                apart = place if self._is_special(tag) else -1
+                groups.setdefault((entry.label, entry.is_technical, apart), []).append(entry)
         return [entry for group in groups.values() for entry in group]
 
-    def _in_order(self, record: Record) -> Iterator[Entry]:
+    def _in_order(self, record: Record) -> Iterator[tuple[str, Iterable[Entry]]]:
+        """Each field's tag and entries."""
         marc_leader = leader(record)
         if any(3000 <= tag < 3024 for tag in record.by_tag):
-            yield from self._coded(marc_leader, unimarc.LEADER if self.flavour == "unimarc" else marc21.LEADER)
+            yield "LDR", self._coded(marc_leader, unimarc.LEADER if self.flavour == "unimarc" else marc21.LEADER)
         pairs = with_twins(tidy_fields(record), self.flavour)
         for field, twin in sorted(pairs, key=lambda pair: self._rank(_number(pair[0]))):
-            yield from self._entries(field, marc_leader)
+            yield field.tag, self._entries(field, marc_leader)
             if twin:
-                yield self._entry(twin, [Value(text) for text in self._texts(twin)])
+                yield twin.tag, [self._entry(twin, [Value(text) for text in self._texts(twin)])]
+
+    def _is_special(self, tag: str) -> bool:
+        return self.flavour == "unimarc" and "105" < tag < "200" and tag not in unimarc.FIELDS
 
     def _rank(self, tag: int) -> tuple[int, int]:
         """Names, then the description and subjects, then numbers and copies. Technical fields come last."""
@@ -69,13 +74,12 @@ class MarcEntries(NamedTuple):
         elif self.flavour == "unimarc" and field.tag in unimarc.FIELDS:
             for data in field.values("a"):
                 yield from self._coded(data, unimarc.FIELDS[field.tag])
-        elif self.flavour == "unimarc" and "105" < field.tag < "200":
-            for code, data in field.subfields:
-                yield from self._coded(data, special.SUBFIELDS.get(field.tag + code, ()))
-            yield self._entry(field, [Value(f"{field.tag} {text}") for text in self._texts(field)])
+            if any(code.isalpha() and code != "a" for code, _ in field.subfields):
+                yield self._as_catalogued(field)
+        elif self._is_special(field.tag):
+            yield from self._special(field)
         elif self.flavour == "unimarc" and field.tag == "102":
-            places = [marks.shown(text) for text in field.values("abc")]
-            yield self._entry(field, [Value(self.names.country(place) or place) for place in places if place])
+            yield self._entry(field, [Value(place) for place in self._places(field)])
         elif field.tag == "949" and any(number in self.inventory for number in field.values("a")):
             yield Entry(self.translate("Inventory number"), [Value(text) for text in self._texts(field)])
         else:
@@ -106,8 +110,31 @@ class MarcEntries(NamedTuple):
         return ", ".join(roles)
 
     def _coded(self, data: str, positions: Iterable[Position]) -> Iterator[Entry]:
-        for label, words in spelled_out(re.sub(r"[^ -~]", " ", data), positions, self.translate, self.names):
+        for label, words in spelled_out(data, positions, self.translate, self.names):
             yield Entry(label, [Value(words)], is_technical=True)
+
+    def _special(self, field: MarcField) -> Iterator[Entry]:
+        """The field as it is heads its positions, which tells one map or copy from the next."""
+        from opac.formats.codes import special
+
+        yield self._as_catalogued(field)
+        yield from self._coded(field.indicators, special.FIRST_INDICATORS.get(field.tag, ()))
+        for code, data in field.subfields:
+            yield from self._coded(data, special.SUBFIELDS.get(field.tag + code, ()))
+
+    def _as_catalogued(self, field: MarcField) -> Entry:
+        return self._entry(field, [Value(f"{field.tag} {text}") for text in self._texts(field)])
+
+    def _places(self, field: MarcField) -> list[str]:
+        """A locality follows its country. Its code is not a country's, though it may look like one."""
+        places: list[str] = []
+        for code, text in field.subfields:
+            place = marks.shown(text).strip("|# ")
+            if place and code == "a":
+                places.append(self.names.country(place) or in_words(place, unimarc.NO_COUNTRY, self.translate))
+            elif place and code in "bc":
+                places[-1:] = [f"{places[-1]} ({place})" if places else place]
+        return places
 
     def _languages(self, field: MarcField, labels: dict[str, str]) -> Iterator[Entry]:
         _ = self.translate

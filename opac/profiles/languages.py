@@ -28,12 +28,16 @@ class Names(NamedTuple):
         return ", ".join(names) if names and names[0].lower() != tags[0] else catalogued
 
     def country(self, code: str) -> str:
-        """Nothing, unless this is a code of ISO 3166."""
-        if not re.fullmatch("[A-Za-z]{2}", code) or code.upper() == "ZZ":
+        """Nothing, unless this is a code of ISO 3166, of two letters or three."""
+        if not re.fullmatch("[A-Za-z]{2,3}", code):
             return ""
         from babel import Locale
+        from babel.core import get_global
 
-        return str(Locale(self.reader).territories.get(code.upper(), ""))
+        code = code.upper()
+        # A country that has split has several aliases, and no name.
+        today = "".join(get_global("territory_aliases").get(code, ())) if len(code) == 3 else code
+        return "" if today == "ZZ" else str(Locale(self.reader).territories.get(today, ""))
 
 
 @cache

@@ -1,8 +1,11 @@
 """MARC 21's leader and field 008."""
 
 from opac.errors import N_
-from opac.formats.codes.positions import UNKNOWN_OR_OTHER, YES_OR_NO, Position
+from opac.formats.codes.countries import iso_country
+from opac.formats.codes.positions import UNKNOWN_OR_OTHER, YES_OR_NO, Position, date, language
 from opac.formats.codes.shared import BIOGRAPHY, ILLUSTRATIONS, LEVELS, RECORD_TYPES, STATUS
+from opac.formats.isbd import Translate
+from opac.profiles.languages import Names
 
 _DATES = {
     "c": N_("current serial"),
@@ -136,6 +139,12 @@ _CATALOGUING = {
     "u": N_("unknown"),
 }
 
+
+def _country(value: str, _: Translate, names: Names) -> str:
+    code = value.strip()
+    return "" if code == "xx" else names.country(iso_country(code)) or code  # xx: no place, or unknown
+
+
 LEADER = (
     Position(5, 1, N_("Record status"), STATUS | {"a": N_("corrected")}),
     Position(
@@ -156,12 +165,12 @@ LEADER = (
 )
 
 _ANY_MATERIAL = (
-    Position(0, 6, N_("Entry date"), "date"),
+    Position(0, 6, N_("Entry date"), date),
     Position(6, 1, N_("Kind of date"), _DATES),
     Position(7, 4, N_("First date")),
     Position(11, 4, N_("Second date")),
-    Position(15, 3, N_("Country"), "marc country"),
-    Position(35, 3, N_("Language"), "language"),
+    Position(15, 3, N_("Country"), _country),
+    Position(35, 3, N_("Language"), language),
 )
 _AUDIENCE = Position(22, 1, N_("Audience"), _AUDIENCES)
 _PRINTED = (

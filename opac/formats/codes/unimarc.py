@@ -1,8 +1,10 @@
-"""UNIMARC's leader and coded fields."""
+"""UNIMARC's leader, and the coded fields that any book or serial may have. The others are in `special`."""
 
 from opac.errors import N_
-from opac.formats.codes.positions import UNKNOWN_OR_OTHER, YES_OR_NO, Position
+from opac.formats.codes.positions import UNKNOWN_OR_OTHER, YES_OR_NO, Position, date, language
 from opac.formats.codes.shared import BIOGRAPHY, ILLUSTRATIONS, LEVELS, RECORD_TYPES, STATUS
+from opac.formats.isbd import Translate
+from opac.profiles.languages import Names
 
 _NONE = {"y": N_("none")}
 _DATES = {
@@ -28,6 +30,7 @@ _AUDIENCES = {
     "k": N_("specialists"),
     "m": N_("general public"),
     "u": N_("unknown"),
+    "x": N_("not applicable"),
 }
 _OFFICIAL = {
     "a": N_("national"),
@@ -163,70 +166,74 @@ _FREQUENCIES = {
     "y": N_("irregular"),
     **UNKNOWN_OR_OTHER,
 }
-_PICTURES = {
-    "a": N_("collage"),
-    "b": N_("drawing"),
-    "c": N_("painting"),
-    "d": N_("photomechanical reproduction"),
-    "e": N_("negative"),
-    "f": N_("photograph"),
-    "h": N_("picture"),
-    "i": N_("print"),
-    "k": N_("technical drawing"),
+_TITLE_PAGES = {
+    "a": N_("loose in the volume’s last issue"),
+    "b": N_("bound in the volume’s last issue"),
+    "c": N_("loose in the next volume’s first issue"),
+    "d": N_("bound in the next volume’s first issue"),
+    "e": N_("separate, free on request"),
+    "f": N_("separate, sent free"),
+    "g": N_("separate, for sale"),
+    "x": N_("not applicable"),
+    "y": N_("no"),
     **UNKNOWN_OR_OTHER,
 }
-_MICROFORMS = {
-    "a": N_("aperture card"),
-    "b": N_("cartridge"),
-    "c": N_("cassette"),
-    "d": N_("reel"),
-    "e": N_("microfiche"),
-    "f": N_("microfiche cassette"),
-    "g": N_("micro-opaque"),
-    **UNKNOWN_OR_OTHER,
-}
-_FILES = {
-    "a": N_("numerical data"),
-    "b": N_("program"),
-    "c": N_("picture"),
-    "d": N_("text"),
-    "e": N_("bibliographic data"),
-    "f": N_("font"),
-    "g": N_("game"),
-    "h": N_("sound"),
-    "i": N_("multimedia"),
-    "j": N_("online service"),
-    "v": N_("mixed"),
+_SERIAL_INDEXES = {
+    "a": N_("loose in each issue"),
+    "b": N_("in the volume’s last issue, loose and paged apart"),
+    "c": N_("in the volume’s last issue, unpaged"),
+    "d": N_("in the volume’s last issue, bound in"),
+    "e": N_("in the next volume’s first issue, loose and paged apart"),
+    "f": N_("in the next volume’s first issue, loose and unpaged"),
+    "g": N_("in the next volume’s first issue, bound in"),
+    "h": N_("separate, sent free"),
+    "i": N_("separate, free on request"),
+    "j": N_("separate and bound, sent free"),
+    "k": N_("separate and bound, free on request"),
+    "l": N_("separate and bound, for sale"),
+    "m": N_("in the parent serial"),
+    "x": N_("not applicable"),
+    "y": N_("no"),
     **UNKNOWN_OR_OTHER,
 }
 
+
+def _duration(value: str, _: Translate, names: Names) -> str:
+    """Hours, minutes and seconds are each padded with blanks or zeros."""
+    digits = value.replace(" ", "0")
+    return f"{digits[:2]}:{digits[2:4]}:{digits[4:]}" if len(digits) == 6 and digits.isdecimal() else value
+
+
 LEADER = (
-    Position(5, 1, N_("Record status"), STATUS),
+    Position(5, 1, N_("Record status"), STATUS | {"o": N_("below a record issued before")}),
     Position(
         6, 1, N_("Type of record"), RECORD_TYPES | {"b": N_("manuscript"), "l": N_("electronic"), "m": N_("multimedia")}
     ),
     Position(7, 1, N_("Bibliographic level"), LEVELS),
     Position(8, 1, N_("Hierarchy"), {"0": N_("none"), "1": N_("top level"), "2": N_("below the top level")}),
+    Position(9, 1, N_("Type of control"), {"a": N_("archives"), "m": N_("museum")}),
     Position(
         17,
         1,
         N_("Cataloguing level"),
         {"1": N_("not checked against the item"), "2": N_("before publication"), "3": N_("incomplete")},
     ),
-    Position(18, 1, N_("Cataloguing rules"), {"i": N_("partly ISBD"), "n": N_("not ISBD")}),
+    Position(
+        18, 1, N_("Cataloguing rules"), {"i": N_("partly ISBD"), "n": N_("not ISBD"), "x": N_("ISBD does not apply")}
+    ),
 )
 
-# Of each field's $a.
+# Of each field's $a. These do not repeat.
 FIELDS = {
     "100": (
-        Position(0, 8, N_("Entry date"), "date"),
+        Position(0, 8, N_("Entry date"), date),
         Position(8, 1, N_("Kind of date"), _DATES),
         Position(9, 4, N_("First date")),
         Position(13, 4, N_("Second date")),
         Position(17, 3, N_("Audience"), _AUDIENCES),
         Position(20, 1, N_("Official publication"), _OFFICIAL),
         Position(21, 1, N_("Modified record"), YES_OR_NO),
-        Position(22, 3, N_("Cataloguing language"), "language"),
+        Position(22, 3, N_("Cataloguing language"), language),
         Position(25, 1, N_("Transliteration"), {"a": N_("ISO scheme"), "b": N_("other"), "c": N_("several"), **_NONE}),
         Position(26, 8, N_("Character sets"), _CHARACTER_SETS),
         Position(34, 2, N_("Script of the title"), _SCRIPTS),
@@ -254,78 +261,14 @@ FIELDS = {
         ),
         Position(3, 4, N_("Nature of contents"), _SERIAL_CONTENTS),
         Position(7, 1, N_("Conference"), YES_OR_NO),
+        Position(8, 1, N_("Title page of a volume"), _TITLE_PAGES),
+        Position(9, 1, N_("Index of a volume"), _SERIAL_INDEXES),
+        Position(10, 1, N_("Cumulative index"), YES_OR_NO),
     ),
-    "115": (
-        Position(0, 1, N_("Medium"), {"a": N_("film"), "b": N_("slides"), "c": N_("video"), **UNKNOWN_OR_OTHER}),
-        Position(1, 3, N_("Minutes")),
-        Position(
-            4, 1, N_("Colour"), {"a": N_("black and white"), "b": N_("colour"), "c": N_("mixed"), **UNKNOWN_OR_OTHER}
-        ),
-        Position(
-            5, 1, N_("Sound"), {"a": N_("sound"), "b": N_("separate sound"), "y": N_("silent"), **UNKNOWN_OR_OTHER}
-        ),
-        Position(
-            15,
-            1,
-            N_("Carrier"),
-            {
-                "a": N_("cartridge"),
-                "b": N_("disc"),
-                "c": N_("cassette"),
-                "d": N_("reel"),
-                "e": N_("electronic"),
-                **UNKNOWN_OR_OTHER,
-            },
-        ),
-        Position(
-            16,
-            1,
-            N_("Video format"),
-            {
-                "a": N_("Beta"),
-                "b": N_("VHS"),
-                "c": N_("U-matic"),
-                "g": N_("laser disc"),
-                "k": N_("DVD"),
-                **UNKNOWN_OR_OTHER,
-            },
-        ),
-    ),
-    "116": (Position(0, 1, N_("Medium"), _PICTURES),),
-    "126": (
-        Position(
-            0,
-            1,
-            N_("Carrier"),
-            {"a": N_("disc"), "b": N_("reel"), "c": N_("cassette"), "d": N_("cartridge"), **UNKNOWN_OR_OTHER},
-        ),
-        Position(
-            1,
-            1,
-            N_("Speed"),
-            {"b": N_("33 rpm"), "c": N_("45 rpm"), "d": N_("78 rpm"), "g": N_("compact disc"), **UNKNOWN_OR_OTHER},
-        ),
-        Position(2, 1, N_("Sound"), {"a": N_("mono"), "b": N_("stereo"), **UNKNOWN_OR_OTHER}),
-    ),
-    "127": (Position(0, 6, N_("Duration"), "duration"),),
-    "130": (Position(0, 1, N_("Carrier"), _MICROFORMS),),
-    "135": (
-        Position(0, 1, N_("Type of file"), _FILES),
-        Position(
-            1,
-            1,
-            N_("Carrier"),
-            {
-                "j": N_("floppy disk"),
-                "m": N_("magneto-optical disc"),
-                "o": N_("optical disc"),
-                "r": N_("online"),
-                **UNKNOWN_OR_OTHER,
-            },
-        ),
-    ),
+    "127": (Position(0, 6, N_("Duration"), _duration),),
 }
 
+NO_COUNTRY = {"xx": N_("unknown"), "zz": N_("several countries")}
 TRANSLATION = {"0": N_("in the original language"), "1": N_("translation"), "2": N_("contains translations")}
 LANGUAGES = {
     "a": N_("Language"),
