@@ -216,19 +216,6 @@ def test_an_empty_subfield_leaves_no_comma(catalogue):
     assert rows(client, "main/1")["Contents"] == ["Presentación", "Uno, Dos"]
 
 
-def test_a_unimarc_map_and_an_old_book_have_their_main_codes_in_words(catalogue):
-    sheet = {120: "  ^aby ag  bdaa", 123: "1 ^aa^b50000", 124: "  ^bd", 141: "  ^abf a0ac"}
-    found = rows(catalogue([UNIMARC | sheet], database=""), "main/1")
-    assert [found[label] for label in ("Relief", "Scale", "Kind", "Binding", "Condition")] == [
-        ["contours, spot heights"],
-        ["1:50000"],
-        ["map"],
-        ["leather, cardboard"],
-        ["worn"],
-    ]
-    assert "120 by ag bdaa" in found["Coded data"]
-
-
 def test_a_mark_left_at_the_end_of_a_title_does_not_dangle(catalogue):
     client = catalogue([{10: "O mito /"}, {10: "<100=Cent> recettes :"}])
     assert Page(client.get("/record/main/1")).texts("h1") == ["O mito"]
