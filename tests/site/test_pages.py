@@ -156,3 +156,12 @@ def test_the_documented_replacements_leave_no_link_behind_on_another_server():
             text = text.replace(old, new)
         targets = {urldefrag(target).url for target in re.findall(r'(?:href|action)="([^"]*)"', text)}
         assert {target for target in targets if target and not urlsplit(target).scheme} <= {*NAMES, "style.css"}
+
+
+def test_every_page_fits_the_narrowest_phone(demo_app, browser):
+    widths = {}
+    with served(demo_app) as address, browser.new_page(viewport={"width": 320, "height": 600}) as page:
+        for name in NAMES:
+            page.goto(f"{address}/site/{name}")
+            widths[name] = page.evaluate("document.documentElement.scrollWidth")
+    assert {name: width for name, width in widths.items() if width > 320} == {}
