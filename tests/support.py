@@ -101,6 +101,16 @@ class Page(HTMLParser):
     def all(self, tag, **attributes):
         return [e for e in self.elements if e["tag"] == tag and all(e.get(k) == v for k, v in attributes.items())]
 
+    def rows(self):
+        """Each label of its description lists, in reading order, with its values."""
+        rows = []
+        for element in self.elements:
+            if element["tag"] == "dt":
+                rows.append((element["text"], []))
+            elif element["tag"] == "dd":
+                rows[-1][1].append(element["text"])
+        return rows
+
     def texts(self, tag, **attributes):
         return [" ".join(element["text"].split()) for element in self.all(tag, **attributes)]
 

@@ -36,8 +36,8 @@ class MarcEntries(NamedTuple):
         """A later field joins the first that has its label. Special materials stay whole, since they repeat."""
         groups: dict[tuple[str, bool, int], list[Entry]] = {}
         for place, (tag, entries) in enumerate(self._in_order(record)):
+            apart = place if self._is_special(tag) else -1
             for entry in entries:
-                apart = place if self._is_special(tag) else -1
                 groups.setdefault((entry.label, entry.is_technical, apart), []).append(entry)
         return [entry for group in groups.values() for entry in group]
 

@@ -75,12 +75,7 @@ def client(tmp_path_factory):
 
 def shown(client, mfn, lang="en"):
     """COMPLET in reading order, as "; label: value, value; "."""
-    rows = []
-    for element in Page(client.get(f"/record/main/{mfn}?lang={lang}")).elements:
-        if element["tag"] == "dt":
-            rows.append((element["text"], []))
-        elif element["tag"] == "dd":
-            rows[-1][1].append(element["text"])
+    rows = Page(client.get(f"/record/main/{mfn}?lang={lang}")).rows()
     return "; " + "".join(f"{label}: {', '.join(values)}; " for label, values in rows)
 
 

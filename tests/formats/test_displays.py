@@ -53,12 +53,9 @@ def client(tmp_path_factory):
 
 def rows(client, record, lang="en"):
     """COMPLET, as each label's values."""
-    found, label = {}, ""
-    for element in Page(client.get(f"/record/{record}?lang={lang}")).elements:
-        if element["tag"] == "dt":
-            label = element["text"]
-        elif element["tag"] == "dd":
-            found.setdefault(label, []).append(element["text"])
+    found = {}
+    for label, values in Page(client.get(f"/record/{record}?lang={lang}")).rows():
+        found.setdefault(label, []).extend(values)
     return found
 
 
@@ -214,6 +211,19 @@ def test_a_marc_record_keyed_in_abcd_reads_as_a_cataloguer_expects(catalogue):
 def test_an_empty_subfield_leaves_no_comma(catalogue):
     client = catalogue([CEPAL | {36: ["^b^cPresentación", "Uno^b^cDos^d"]}], database="")
     assert rows(client, "main/1")["Contents"] == ["Presentación", "Uno, Dos"]
+
+
+def test_a_unimarc_map_and_an_old_book_have_their_main_codes_in_words(catalogue):
+    sheet = {120: "  ^aby ag  bdaa", 123: "1 ^aa^b50000", 124: "  ^bd", 141: "  ^abf a0ac"}
+    found = rows(catalogue([UNIMARC | sheet], database=""), "main/1")
+    assert [found[label] for label in ("Relief", "Scale", "Kind", "Binding", "Condition")] == [
+        ["contours, spot heights"],
+        ["1:50000"],
+        ["map"],
+        ["leather, cardboard"],
+        ["worn"],
+    ]
+    assert "120 by ag bdaa" in found["Coded data"]
 
 
 def test_a_mark_left_at_the_end_of_a_title_does_not_dangle(catalogue):

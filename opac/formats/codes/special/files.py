@@ -1,9 +1,8 @@
 """Electronic resources (135)."""
 
 from opac.errors import N_
-from opac.formats.codes.positions import UNKNOWN_OR_OTHER, Position, in_words
-from opac.formats.isbd import Translate
-from opac.profiles.languages import Names
+from opac.formats.codes.positions import UNKNOWN_OR_OTHER, Position
+from opac.formats.codes.special.common import number_or
 
 # This field has m and n where the others have v and x.
 _NO_ANSWER = {"m": N_("mixed"), "n": N_("not applicable"), **UNKNOWN_OR_OTHER}
@@ -47,10 +46,6 @@ _QUALITIES = {"a": N_("access"), "p": N_("preservation"), "r": N_("replacement")
 _NO_DEPTH = {"mmm": N_("several"), "nnn": N_("not applicable"), "---": N_("unknown")}
 
 
-def _bit_depth(value: str, _: Translate, names: Names) -> str:
-    return str(int(value)) if value.isdecimal() else in_words(value, _NO_DEPTH, _)
-
-
 SUBFIELDS = {
     "135a": (
         Position(0, 1, N_("Type of file"), _FILES),
@@ -58,7 +53,7 @@ SUBFIELDS = {
         Position(2, 1, N_("Colour"), _COLOURS),
         Position(3, 1, N_("Dimensions"), _SIZES),
         Position(4, 1, N_("Sound"), {"a": N_("yes"), "u": N_("unknown")}),
-        Position(5, 3, N_("Bits per pixel"), _bit_depth),
+        Position(5, 3, N_("Bits per pixel"), number_or(_NO_DEPTH)),
         Position(8, 1, N_("File formats"), {"a": N_("one"), "m": N_("several"), "u": N_("unknown")}),
         Position(9, 1, N_("Quality targets"), {"a": N_("no"), "p": N_("yes"), **_NO_ANSWER}),
         Position(10, 1, N_("Digitised from"), _SOURCES),

@@ -4,7 +4,7 @@ import re
 
 from opac.errors import N_
 from opac.formats.codes.positions import UNKNOWN_OR_OTHER, Position
-from opac.formats.codes.special.common import MIXED, NO_ANSWER, POLARITY
+from opac.formats.codes.special.common import MIXED, NO_ANSWER
 from opac.formats.isbd import Translate
 from opac.profiles.languages import Names
 
@@ -122,6 +122,7 @@ _BROADCAST = {
     **NO_ANSWER,
 }
 
+_POLARITY = {"a": N_("positive"), "b": N_("negative"), **NO_ANSWER}
 _GENERATIONS = {"a": N_("original"), "b": N_("master"), "c": N_("duplicate"), "d": N_("viewing copy"), **NO_ANSWER}
 _ELEMENTS = {
     "a": N_("workprint"),
@@ -289,7 +290,7 @@ SUBFIELDS = {
         Position(0, 1, N_("Generation"), _GENERATIONS),
         Position(1, 1, N_("Production elements"), _ELEMENTS),
         Position(2, 1, N_("Colour process"), _COLOUR_PROCESSES),
-        Position(3, 1, N_("Polarity"), POLARITY),
+        Position(3, 1, N_("Polarity"), _POLARITY),
         Position(4, 1, N_("Film base"), _FILM_BASES),
         Position(5, 1, N_("Sound channels"), _CHANNELS),
         Position(6, 1, N_("Film stock"), _STOCKS),
@@ -299,7 +300,7 @@ SUBFIELDS = {
     ),
     "130a": (
         Position(0, 1, N_("Carrier"), _MICROFORMS),
-        Position(1, 1, N_("Polarity"), POLARITY | {"d": N_("mixed")}),
+        Position(1, 1, N_("Polarity"), _POLARITY | {"d": N_("mixed")}),
         Position(2, 1, N_("Dimensions"), _MICROFORM_SIZES),
         Position(3, 1, N_("Reduction"), _REDUCTIONS),
         Position(4, 3, N_("Reduction ratio"), _reduction),

@@ -1,10 +1,8 @@
 """A map's spheroid, datums, grids and contours (131)."""
 
 from opac.errors import N_
-from opac.formats.codes.positions import Codes, Position, Reading, in_words, whole
-from opac.formats.codes.special.common import DOUBLED, proper_names
-from opac.formats.isbd import Translate
-from opac.profiles.languages import Names
+from opac.formats.codes.positions import Position, whole
+from opac.formats.codes.special.common import DOUBLED, named_in
 
 _SPHEROIDS = {
     "aa": "Airy 1830",
@@ -83,28 +81,15 @@ _UNITS = {
 }
 
 
-def _named_in(list_name: str, unnamed: Codes) -> Reading:
-    """A datum or a grid keeps its own name. Its country is in the reader's language."""
-
-    def reading(value: str, _: Translate, names: Names) -> str:
-        row = proper_names(list_name).get(value.strip().lower())
-        if not row:
-            return in_words(value.strip(), unnamed, _)
-        name, *countries = row
-        return f"{name} ({', '.join(map(names.country, countries))})" if countries else name
-
-    return reading
-
-
-_grid = _named_in("grids", DOUBLED)
+_grid = named_in("grids", DOUBLED)
 
 SUBFIELDS = {
     "131a": (Position(0, 2, N_("Spheroid"), _SPHEROIDS),),
-    "131b": whole(N_("Horizontal datum"), _named_in("horizontal-datums", _UNNAMED_HORIZONTAL)),
+    "131b": whole(N_("Horizontal datum"), named_in("horizontal-datums", _UNNAMED_HORIZONTAL)),
     "131c": whole(N_("Grid"), _grid),
     "131d": whole(N_("Overlapping grid"), _grid),
     "131e": whole(N_("Secondary grid"), _grid),
-    "131f": whole(N_("Vertical datum"), _named_in("vertical-datums", _UNNAMED_VERTICAL)),
+    "131f": whole(N_("Vertical datum"), named_in("vertical-datums", _UNNAMED_VERTICAL)),
     "131g": (Position(0, 2, N_("Unit of height"), _UNITS),),
     "131h": whole(N_("Contour interval")),
     "131i": whole(N_("Supplementary contour interval")),

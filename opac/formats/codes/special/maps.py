@@ -3,8 +3,8 @@
 import re
 
 from opac.errors import N_
-from opac.formats.codes.positions import UNKNOWN_OR_OTHER, Position, in_words, whole
-from opac.formats.codes.special.common import DOUBLED, NO_ANSWER, NOT_APPLICABLE
+from opac.formats.codes.positions import UNKNOWN_OR_OTHER, Position, whole
+from opac.formats.codes.special.common import DOUBLED, NO_ANSWER, NOT_APPLICABLE, number_or
 from opac.formats.isbd import Translate
 from opac.profiles.languages import Names
 
@@ -268,10 +268,6 @@ _SENSING = {
 }
 
 
-def _bands(value: str, _: Translate, names: Names) -> str:
-    return str(int(value)) if value.isdecimal() else in_words(value, DOUBLED, _)
-
-
 def _period(value: str, _: Translate, names: Names) -> str:
     """An era and a year, then perhaps a month, a day and an hour."""
     found = re.fullmatch(r"([cd])(\d{4})(\d\d)?(\d\d)?(\d\d)?", value.strip().lower())
@@ -331,7 +327,7 @@ SUBFIELDS = {
     "121b": (
         Position(0, 1, N_("Position of the sensor"), _PLATFORMS),
         Position(1, 1, N_("Angle of view"), _ANGLES),
-        Position(2, 2, N_("Spectral bands"), _bands),
+        Position(2, 2, N_("Spectral bands"), number_or(DOUBLED)),
         Position(4, 1, N_("Image quality"), _QUALITIES),
         Position(5, 1, N_("Cloud cover"), {str(eighths): f"{eighths}/8" for eighths in range(1, 9)}),
         Position(6, 2, N_("Ground resolution"), _RESOLUTIONS),

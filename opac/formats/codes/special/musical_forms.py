@@ -1,10 +1,7 @@
 """The forms of a musical work (128 $a)."""
 
 from opac.errors import N_
-from opac.formats.codes.positions import in_words
-from opac.formats.codes.special.common import proper_names
-from opac.formats.isbd import Translate
-from opac.profiles.languages import Names
+from opac.formats.codes.special.common import named_in
 
 # Those whose name changes with the language. The others, such as tango and Lied, are in names/musical-forms.tsv.
 _FORMS = {
@@ -188,6 +185,4 @@ _FORMS = {
 }
 
 
-def musical_form(value: str, _: Translate, names: Names) -> str:
-    row = proper_names("musical-forms").get(value.strip().lower())
-    return row[0] if row else in_words(value.strip(), _FORMS, _)
+musical_form = named_in("musical-forms", _FORMS)
