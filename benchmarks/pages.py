@@ -16,7 +16,7 @@ import opac
 from benchmarks.cisis import Cisis
 from benchmarks.make_catalogue import STOPWORDS
 from benchmarks.processes import seconds
-from opac.index.expression import Chain, Node, parse, spell, wanted_terms
+from opac.expression import Chain, Node, parse, spell, wanted_terms
 
 Queries = Sequence[tuple[str, str]]  # kind, expression
 

@@ -1,4 +1,4 @@
-from opac.commands import main
+from opac.cli import main
 
 if __name__ == "__main__":
     main(prog_name="opac")

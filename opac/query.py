@@ -5,13 +5,12 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple, TypeVar
 
 from opac.errors import N_, RequestError
-from opac.finding.rows import NO_WORDS, Lexicon, row_tree
+from opac.expression import AND, NOT, OR, Chain, Node, Term, join, parse
 from opac.index import keys
-from opac.index.expression import AND, NOT, OR, Chain, Node, Term, join, parse
-from opac.index.words import WORDLESS
-from opac.profiles.description import TYPES
-from opac.settings.kinds import LANGUAGES
-from opac.settings.model import Library, Settings
+from opac.index.freetext import NO_WORDS, Lexicon, row_tree
+from opac.records.description import TYPES
+from opac.settings import LANGUAGES, Library, Settings
+from opac.text import WORDLESS
 
 ROWS = 4
 SIZES = (10, 25, 50, 100, 200)

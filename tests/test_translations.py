@@ -8,8 +8,7 @@ from babel.messages.pofile import read_po
 
 import opac
 from opac.profiles.profile import BUILT_IN, read_profile
-from opac.settings.kinds import LANGUAGES
-from opac.settings.load import load_settings
+from opac.settings import LANGUAGES, load_settings
 from opac.web.translations import LOCALES
 
 PACKAGE = Path(opac.__file__).parent

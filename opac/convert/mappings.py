@@ -23,9 +23,9 @@ def from_babinat(given: dict[str, Any]) -> Mapping:
 def to_marc(database: Database, profile_name: str | None, input_encoding: str | None, tell: OnLoss) -> Mapping | None:
     """As the catalogue exports it. None for MARC records that are given no profile: they are written whole."""
     from opac.formats.marc21 import is_marc, marc21_record
-    from opac.indexing.sources import open_with_profile
+    from opac.index.sources import open_with_profile
     from opac.profiles.choice import SAMPLE
-    from opac.settings.load import load_settings
+    from opac.settings import load_settings
 
     chosen = Path(profile_name) if profile_name and Path(profile_name).suffix else (profile_name or "").lower()
     # Under its own name, an input such as records.in would be taken for a file of settings.

@@ -4,8 +4,8 @@ import re
 from urllib.parse import quote
 
 from opac.formats.genres import Genre, addresses, genre
-from opac.index.folding import fold
-from opac.profiles.description import Description
+from opac.records.description import Description
+from opac.text import fold
 
 _TYPES: dict[Genre, str] = {
     "book": "book",

@@ -2,7 +2,7 @@
 
 from urllib.parse import urlencode
 
-from opac.profiles.description import Description
+from opac.records.description import Description
 
 Pairs = list[tuple[str, str]]
 

@@ -7,8 +7,8 @@ from opac.formats.codes.isis import LETTERS
 from opac.formats.entries import Entry, Links, label_of, merged
 from opac.formats.isbd import Translate
 from opac.profiles import babinat, marks
-from opac.profiles.description import TYPES, Description
 from opac.profiles.languages import Names
+from opac.records.description import TYPES, Description
 from opac.records.record import Record
 
 _KINDS = {"authors": "author", "bodies": "author", "subjects": "subject", "series": "series", "links": "web"}

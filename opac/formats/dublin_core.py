@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from opac.formats.genres import addresses
 from opac.formats.marc21 import place_in_host
-from opac.profiles.description import TYPES, Description
 from opac.profiles.punctuation import punctuate
+from opac.records.description import TYPES, Description
 
 
 def dublin_core(about: Description, page: str) -> list[tuple[str, str]]:

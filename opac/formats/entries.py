@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from opac.formats.isbd import Translate
 from opac.index import keys
-from opac.profiles.description import Description
 from opac.query import HEADINGS
+from opac.records.description import Description
 
 _GROUPS = {
     "marc21": ((range(500, 600), 500), (range(600, 700), 600), (range(760, 788), 787)),

@@ -2,8 +2,8 @@
 
 from typing import Literal
 
-from opac.profiles.description import Description
 from opac.profiles.values import document_type
+from opac.records.description import Description
 
 Genre = Literal["book", "chapter", "article", "paper", "proceedings", "thesis", "periodical", "other"]
 

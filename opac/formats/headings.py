@@ -5,7 +5,7 @@ from typing import Protocol
 
 from markupsafe import Markup
 
-from opac.profiles.description import Description
+from opac.records.description import Description
 
 
 class Addresses(Protocol):

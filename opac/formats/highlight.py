@@ -7,10 +7,9 @@ from unicodedata import normalize
 
 from markupsafe import Markup, escape
 
+from opac.expression import Term
 from opac.index import keys
-from opac.index.expression import Term
-from opac.index.folding import fold
-from opac.index.words import is_unspaced, shape, split, words
+from opac.text import fold, is_unspaced, shape, split, words
 
 _WORD = re.compile("a+")
 # Of the text's shape: a dotted acronym, or words joined by hyphens and apostrophes.

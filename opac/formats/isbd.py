@@ -5,8 +5,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from opac.errors import N_
-from opac.profiles.description import Description
 from opac.profiles.punctuation import join, punctuate, unwrapped, without_separator
+from opac.records.description import Description
 
 Translate = Callable[[str], str]
 

@@ -6,8 +6,8 @@ from functools import cache
 from typing import TYPE_CHECKING, get_args
 
 from opac.index.keys import filed_title
-from opac.profiles.description import Description
 from opac.profiles.punctuation import punctuate
+from opac.records.description import Description
 from opac.records.marc import LEADER_TAG, Flavour, MarcField, flavour, marc_record
 from opac.records.record import Record
 

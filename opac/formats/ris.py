@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from opac.formats.genres import Genre, addresses, genre
-from opac.profiles.description import Description
+from opac.records.description import Description
 
 _TYPES: dict[Genre, str] = {
     "book": "BOOK",

@@ -7,7 +7,7 @@ from contextlib import suppress
 from opac.errors import N_
 from opac.formats.genres import addresses
 from opac.formats.isbd import Translate
-from opac.profiles.description import TYPES, Description
+from opac.records.description import TYPES, Description
 
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t"}
 

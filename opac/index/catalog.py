@@ -10,15 +10,15 @@ from typing import TYPE_CHECKING, NamedTuple, overload
 
 from pyroaring import BitMap
 
+from opac.expression import Node, parse
+from opac.index.blobs import Table
 from opac.index.datestamps import Datestamps
 from opac.index.evaluation import Documents, Evaluation, Work
-from opac.index.expression import Node, parse
 from opac.index.generations import Manifest, UnusableIndex, building, complete_generations, read_manifest
-from opac.index.keying import Keying
+from opac.index.key_normalizer import Keying
+from opac.index.keyspaces import Dictionaries, FstSpace, ProfileSpace, fst_space
 from opac.index.ordering import ORDERINGS, Ordering
-from opac.index.spaces import Dictionaries, FstSpace, ProfileSpace, fst_space
-from opac.index.table import Table
-from opac.profiles.description import Description
+from opac.records.description import Description
 from opac.records.record import Record
 
 if TYPE_CHECKING:
@@ -56,8 +56,8 @@ class Catalog:
     @classmethod
     def build(cls, folder: str | Path, records: Iterable[Record], fst: "Fst") -> "Catalog":
         """Index the records by the FST's keys, in place of any index that `folder` holds."""
-        from opac.index.build import Source, build
-        from opac.index.extraction import Recipe
+        from opac.index.build.extract import Recipe
+        from opac.index.build.writer import Source, build
 
         with building(Path(folder)):
             build(Path(folder), [Source(Recipe("main", fst=fst), records)])

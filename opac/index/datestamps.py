@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from pyroaring import BitMap
 
-from opac.index.table import Table, write_table
+from opac.index.blobs import Table, write_table
 
 # Stands for the moment of the switch, which is not known while the files are written. Any earlier date would hide a
 # change from a harvester that came by in between.

@@ -6,7 +6,7 @@ from typing import Protocol
 from pyroaring import AbstractBitMap, BitMap
 
 from opac.errors import N_, RequestError
-from opac.index.expression import AND, FIELD, NOT, OCCURRENCE, OR, Chain, Node, Term
+from opac.expression import AND, FIELD, NOT, OCCURRENCE, OR, Chain, Node, Term
 
 Documents = AbstractBitMap  # never changed once made, so that sets can be shared
 Posting = tuple[str, int, int, int]  # key, id, occ, cnt

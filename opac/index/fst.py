@@ -8,15 +8,15 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from opac.errors import OpacError
-from opac.index.keying import Keying
-from opac.index.tables import read_alphabet, read_any, read_stopwords, read_uppercase
+from opac.index.fst_files import read_alphabet, read_any, read_stopwords, read_uppercase
+from opac.index.key_normalizer import Keying
 from opac.pft.format import Format
 from opac.pft.modes import CAPITALS
 from opac.pft.run import ALONE, Context
-from opac.records.characters import CharacterTable
 from opac.records.paths import companion
 from opac.records.record import Record
 from opac.records.textfile import read_text
+from opac.text import CharacterTable
 
 __all__ = ["Fst", "Posting", "read_any"]
 

@@ -7,11 +7,10 @@ from functools import lru_cache
 from itertools import compress
 
 from opac.index.evaluation import Posting
-from opac.index.folding import fold
-from opac.index.words import WORDLESS, code_key, heading_key, joined_spellings, split
-from opac.profiles.description import ROLES, Description
 from opac.profiles.marks import without_article
 from opac.profiles.values import years_in
+from opac.records.description import ROLES, Description
+from opac.text import WORDLESS, code_key, fold, heading_key, joined_spellings, split
 
 ANY, TYPE, BARCODE, DATABASE = 0, 1, 2, 3
 TITLE, AUTHOR, DATE, LANGUAGE, SUBJECT, ISBN, ISSN = 10, 12, 14, 15, 17, 18, 19

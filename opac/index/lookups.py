@@ -5,9 +5,9 @@ from pathlib import PurePath
 
 from pyroaring import BitMap
 
+from opac.expression import Term
 from opac.index.catalog import Catalog
 from opac.index.evaluation import Documents, Work
-from opac.index.expression import Term
 from opac.records.record import Record
 
 

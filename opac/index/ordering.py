@@ -12,8 +12,8 @@ from typing import Any
 
 from pyroaring import BitMap
 
+from opac.index.blobs import Table, write_table
 from opac.index.evaluation import Documents
-from opac.index.table import Table, write_table
 
 ORDERINGS = ("mfn", "title", "author", "newest", "oldest", "entered")
 BAND = 4096

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection
 from typing import Any
 
-from opac.pft import fields, nodes, origins, proc
+from opac.pft import fields, nodes, proc, taint
 from opac.pft.errors import Fault, Place
 from opac.pft.functions import FUNCTIONS, OPERATORS, whole
 from opac.pft.modes import MODES, UpperCase
@@ -25,7 +25,7 @@ class Compiler:
         self.capitals = capitals
         self.traced = literal is not None
         self.literal = literal or str
-        self.join = origins.join if literal else "".join
+        self.join = taint.join if literal else "".join
 
     def step(self, node: Node) -> Step:
         match node:
@@ -249,7 +249,7 @@ def with_html(record: Record, tags: Collection[int]) -> Record:
     """The record with the text of these tags marked as markup."""
     if not tags:
         return record
-    return Record(record.mfn, [(tag, origins.trust(text) if tag in tags else text) for tag, text in record.fields])
+    return Record(record.mfn, [(tag, taint.trust(text) if tag in tags else text) for tag, text in record.fields])
 
 
 def _cost(node: Node) -> int:
@@ -349,9 +349,9 @@ def _replace(run: Run, text: str, old: str, new: str) -> str:
     if not old or old not in text:
         return text
     run.charge(len(text) + text.count(old) * (len(new) + PIECE))
-    if not isinstance(text, origins.Traced) and not isinstance(new, origins.Traced):
+    if not isinstance(text, taint.Traced) and not isinstance(new, taint.Traced):
         return text.replace(old, new)
-    return origins.join([part for piece in origins.split(text, old) for part in (new, piece)][1:])
+    return taint.join([part for piece in taint.split(text, old) for part in (new, piece)][1:])
 
 
 _EFFECTS: dict[str, Callable[[Run, Any], None]] = {

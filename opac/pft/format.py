@@ -4,16 +4,16 @@ import re
 from functools import cached_property
 from pathlib import Path
 
-from opac.pft import graphics, nodes, origins, proc, shortcuts
+from opac.pft import graphics, nodes, proc, shortcuts, taint
 from opac.pft.compiler import Compiler, with_html
 from opac.pft.errors import Fault, Place
 from opac.pft.includes import Resolver, folder_resolver
 from opac.pft.lexer import tokenize
 from opac.pft.modes import CAPITALS, UpperCase
-from opac.pft.origins import Origin
 from opac.pft.parser import parse
 from opac.pft.refusals import refused_calls
 from opac.pft.run import ALONE, Break, Context, Run, Step
+from opac.pft.taint import Origin
 from opac.records.record import Record
 
 _MARKUP = re.compile(r"<[A-Za-z!/]|&#?\w+;")
@@ -73,19 +73,19 @@ class Format:
         """The same text as `render`, unescaped, with the origin of each character: see `origins`."""
         run = _traced_run(record, context)
         self._execute(self._traced, run)
-        return origins.join(run.parts)
+        return taint.join(run.parts)
 
     def edit(self, record: Record, *, context: Context = ALONE) -> Record:
         """The record after the `proc` commands that this format writes, with origins kept."""
         run = _traced_run(record, context)
         self._execute(self._traced, run)
-        self._execute(lambda run: run.switch_to(proc.edit(run.record, origins.join(run.parts), run.spend)), run)
+        self._execute(lambda run: run.switch_to(proc.edit(run.record, taint.join(run.parts), run.spend)), run)
         return run.record
 
     def render_html(self, record: Record, *, context: Context = ALONE, links: graphics.Links = _NO_LINKS) -> str:
         """A fragment of a page, with record text escaped. A desktop format keeps its line breaks and blanks."""
         if not self.is_desktop:
-            return origins.to_html(self.trace(record, context=context))
+            return taint.to_html(self.trace(record, context=context))
         run = _traced_run(record, context)
         run.marks = []
         self._execute(self._painted, run)
@@ -108,12 +108,12 @@ class Format:
 
     @cached_property
     def _traced(self) -> Step:
-        return Compiler(self._capitals, lambda text: origins.mark(text, Origin.MARKUP)).step(self._tree)
+        return Compiler(self._capitals, lambda text: taint.mark(text, Origin.MARKUP)).step(self._tree)
 
     @cached_property
     def _painted(self) -> Step:
         origin = Origin.MARKUP if self._has_markup else Origin.RECORD
-        return Compiler(self._capitals, lambda text: origins.mark(graphics.without_rtf(text), origin)).step(self._tree)
+        return Compiler(self._capitals, lambda text: taint.mark(graphics.without_rtf(text), origin)).step(self._tree)
 
     def _execute(self, step: Step, run: Run) -> None:
         try:
@@ -125,4 +125,4 @@ class Format:
 
 
 def _traced_run(record: Record, context: Context) -> Run:
-    return Run(with_html(record, context.html_tags), 0, origins.mark("\n", Origin.MARKUP), context)
+    return Run(with_html(record, context.html_tags), 0, taint.mark("\n", Origin.MARKUP), context)

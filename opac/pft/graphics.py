@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from html import escape
 from typing import NamedTuple
 
-from opac.pft import origins
+from opac.pft import taint
 from opac.pft.functions import whole
 from opac.pft.run import Mark
 
@@ -54,10 +54,10 @@ def paint(parts: Sequence[str], marks: Sequence[Mark], links: Links) -> str:
     painter = _Painter(links)
     start = 0
     for mark in marks:
-        painter.write(origins.join(parts[start : mark.position]))
+        painter.write(taint.join(parts[start : mark.position]))
         painter.obey(mark.name, mark.values)
         start = mark.position
-    painter.write(origins.join(parts[start:]))
+    painter.write(taint.join(parts[start:]))
     painter.end_paragraph()
     while painter.paragraphs[-1:] == ["<br>"]:
         painter.paragraphs.pop()
@@ -78,11 +78,11 @@ class _Painter:
         self.line_css = ""
 
     def write(self, text: str) -> None:
-        for number, piece in enumerate(origins.split(text, "\n")):
+        for number, piece in enumerate(taint.split(text, "\n")):
             if number:
                 self.end_paragraph()
             if piece:
-                self.add(origins.to_html(piece))
+                self.add(taint.to_html(piece))
 
     def add(self, html: str) -> None:
         style = self.style

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from opac.errors import OpacError
-from opac.pft.kept import Watch
+from opac.pft.cache import Watch
 from opac.records.paths import locate
 from opac.records.textfile import read_text
 

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Mapping
 
-from opac.pft.origins import joiner, substitute
-from opac.records.characters import CharacterTable
+from opac.pft.taint import joiner, substitute
+from opac.text import CharacterTable
 
 # A mode's name gives its style (proof, heading, data) and whether it is upper case.
 MODES = {f"m{style}{case}": (style, case == "u") for style in "phd" for case in "lu"}

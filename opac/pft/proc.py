@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 
-from opac.pft import origins
+from opac.pft import taint
 from opac.pft.errors import Fault
 from opac.records.record import Field, Record
 
@@ -29,9 +29,9 @@ def edit(record: Record, commands: str, spend: Callable[[int], None]) -> Record:
     """The record after these commands. Added text keeps its origins, and a visitor's is never read as a command."""
     mfn, fields = record.mfn, list(record.fields)
     readable = commands
-    if origins.from_visitor(commands):
-        pieces = origins.stretches(commands)
-        readable = "".join("\0" * len(text) if origin is origins.Origin.VISITOR else text for text, origin in pieces)
+    if taint.from_visitor(commands):
+        pieces = taint.stretches(commands)
+        readable = "".join("\0" * len(text) if origin is taint.Origin.VISITOR else text for text, origin in pieces)
     position, added = 0, False
     spend(len(fields))
     while found := _COMMAND.match(readable, position):
@@ -50,7 +50,7 @@ def edit(record: Record, commands: str, spend: Callable[[int], None]) -> Record:
                 _add(fields, found["sized_tag"], commands[found.end() : position])
             case "tagged":
                 text = commands[slice(*found.span("body"))]
-                _add(fields, found["name"], text if found["keep"] else origins.substitute(_MARKUP, lambda _: "", text))
+                _add(fields, found["name"], text if found["keep"] else taint.substitute(_MARKUP, lambda _: "", text))
             case "number":
                 mfn = int(found["mfn"])
             case _:
@@ -64,7 +64,7 @@ def edit(record: Record, commands: str, spend: Callable[[int], None]) -> Record:
 
 def _add(fields: list[Field], tag: str, text: str) -> None:
     if text:
-        fields.append((int(tag), origins.pin(text)))
+        fields.append((int(tag), taint.pin(text)))
 
 
 def _rearrange(fields: list[Field], command: re.Match[str]) -> list[Field]:
@@ -75,7 +75,7 @@ def _rearrange(fields: list[Field], command: re.Match[str]) -> list[Field]:
     tag = int(command["deleted"] or command["split_tag"])
     others = [field for field in fields if field[0] != tag]
     if command["split"]:
-        pieces = [piece for t, text in fields if t == tag for piece in origins.split(text, command["separator"])]
+        pieces = [piece for t, text in fields if t == tag for piece in taint.split(text, command["separator"])]
         return others + [(tag, piece) for piece in (map(_strip, pieces) if command["clean"] else pieces) if piece]
     if not (occurrence := int(command["occurrence"] or 0)):
         return others

@@ -12,7 +12,7 @@ from opac.profiles.profile import BUILT_IN, Profile, compile_value, read_profile
 from opac.records.fdt import FieldDefinition
 from opac.records.marc import OTHER_TAG, is_from_marc_file
 from opac.records.record import Record
-from opac.settings.model import DatabaseSettings
+from opac.settings import DatabaseSettings
 
 SAMPLE = 300  # records to look at
 # BIB prefers these roles to their parts, so they give way when the library corrects a part.

@@ -5,12 +5,12 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from opac.index.words import heading_key
 from opac.ini import Value
-from opac.profiles.description import Description
 from opac.profiles.profile import Profile
+from opac.records.description import Description
 from opac.records.fdt import FieldDefinition
 from opac.records.record import Record
+from opac.text import heading_key
 
 _PRIVATE = "private"
 _BODY = r"CORPORA|COLLECTIVITE|INSTIT|INST\b|MORALE?S?\b|ENTIDAD|COLETIV|COLLECTIF"

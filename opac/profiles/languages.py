@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from functools import cache
 from typing import NamedTuple
 
-from opac.index.words import code_key
-from opac.settings.kinds import LANGUAGES
+from opac.settings import LANGUAGES
+from opac.text import code_key
 
 # Codes and names that libraries use although no standard has them.
 _LIBRARY_CODES = {"ESP": "es", "ING": "en", "ANG": "en", "JAP": "ja", "CASTELLANO": "es"}

@@ -3,10 +3,10 @@
 import re
 from typing import NamedTuple
 
+from opac import ini_values
 from opac.errors import OpacError
 from opac.ini import Value
 from opac.records.record import Record
-from opac.settings import kinds
 
 _SUBFIELDS = re.compile(r"v?([0-9]{1,5})\^([a-z0-9]+)", re.IGNORECASE)
 # How ABCD notes who saved or locked a record, whatever the kind of database.
@@ -41,7 +41,7 @@ def read_selection(value: Value | None) -> Selection:
     subfields = {int(tag): codes.lower() for tag, codes in _SUBFIELDS.findall(value.text)}
     whole = value._replace(text=_SUBFIELDS.sub("", value.text).strip(", \n"))
     try:
-        return Selection(kinds.tags(whole) if whole.text else frozenset(), subfields)
+        return Selection(ini_values.tags(whole) if whole.text else frozenset(), subfields)
     except ValueError:
         raise OpacError(f"{value.place}: expected tags or subfields, as in 52, 900-999, 852^x") from None
 

@@ -8,18 +8,18 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
+from opac import ini_values
 from opac.errors import OpacError
 from opac.ini import Value, read_ini, unknown, unquote
 from opac.pft.format import Format
 from opac.profiles import babinat, marc, marks
-from opac.profiles.description import ROLES, Description
 from opac.profiles.languages import language_tags
 from opac.profiles.preparation import HOST, RELATED, REST, TEXT, Wanted, source_tag
 from opac.profiles.privacy import Censor, public_part, read_selection
 from opac.profiles.values import document_type, iso_date, web_links, years_in
+from opac.records.description import ROLES, Description
 from opac.records.record import Record
-from opac.settings import kinds
-from opac.settings.load import read_labels
+from opac.settings import read_labels
 
 BUILT_IN = {path.stem: path for path in sorted(Path(__file__).parent.glob("*.ini"))}
 PREPARATIONS: dict[str, Callable[[Record, Wanted], list[Record]]] = {
@@ -246,7 +246,7 @@ def read_profile(path: Path) -> Profile:
 
 
 def _preparation(value: Value | None) -> str:
-    name = kinds.word(value).lower() if value else ""
+    name = ini_values.word(value).lower() if value else ""
     if value and name and name not in PREPARATIONS:
         raise OpacError(f"{value.place}: {unknown('preparation', name, PREPARATIONS)}")
     return name
@@ -254,6 +254,6 @@ def _preparation(value: Value | None) -> str:
 
 def _is_yes(value: Value | None) -> bool:
     try:
-        return value is not None and kinds.yes_or_no(value)
+        return value is not None and ini_values.yes_or_no(value)
     except ValueError as expected:
         raise OpacError(f"{value and value.place}: expected {expected}") from None

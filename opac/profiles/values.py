@@ -4,7 +4,7 @@ import re
 from datetime import date
 from functools import lru_cache
 
-from opac.index.folding import fold
+from opac.text import fold
 
 _YEAR = re.compile(r"(?<![0-9])(1[0-9]{3}|20[0-9]{2})(?:[0-9]{2}){0,2}(?![0-9])")
 _YEAR_FIRST = re.compile(r"(?<![0-9])((?:19|20)[0-9]{2})(?:[-/.]([0-9]{1,2})[-/.]([0-9]{1,2})|([0-9]{2})([0-9]{2}))")

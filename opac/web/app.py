@@ -10,34 +10,33 @@ from typing import Any
 from flask import Flask
 from werkzeug.routing import Rule
 
-from opac.settings.load import load_settings
-from opac.settings.model import Settings
-from opac.web import failures, wire
-from opac.web.addresses import PublicAddress
+from opac.settings import Settings, load_settings
+from opac.web import error_pages, responses
 from opac.web.parameters import MAX_BODY
-from opac.web.visit import Service
+from opac.web.state import Service
+from opac.web.urls import PublicAddress
 
 # Address, then the view as module.function in this package. All answer GET; those marked also answer POST.
 ROUTES = (
-    ("/", "searching.home"),
-    ("/search", "searching.search", "POST"),
-    ("/search.json", "searching.search_json", "POST"),
-    ("/search.<extension>", "exports.search", "POST"),
-    ("/top", "searching.top"),
-    ("/record/<database>/<int:mfn>", "records.record"),
-    ("/record/<database>/<int:mfn>.<extension>", "exports.record"),
-    ("/<any(print, cards):layout>", "records.printout", "POST"),
-    ("/browse", "lists.browse"),
-    ("/new", "lists.new"),
-    ("/new/bulletin", "lists.bulletin"),
-    ("/new.atom", "lists.feed"),
-    ("/site/", "site.page", "POST"),
-    ("/site/<path:name>", "site.page", "POST"),
-    ("/sru", "sru.answer", "POST"),
-    ("/oai", "oai.answer", "POST"),
-    ("/opensearch.xml", "discovery.opensearch"),
-    ("/robots.txt", "discovery.robots"),
-    ("/sitemap.xml", "discovery.sitemap"),
+    ("/", "views.search.home"),
+    ("/search", "views.search.search", "POST"),
+    ("/search.json", "views.search.search_json", "POST"),
+    ("/search.<extension>", "views.exports.search", "POST"),
+    ("/top", "views.search.top"),
+    ("/record/<database>/<int:mfn>", "views.record.record"),
+    ("/record/<database>/<int:mfn>.<extension>", "views.exports.record"),
+    ("/<any(print, cards):layout>", "views.record.printout", "POST"),
+    ("/browse", "views.lists.browse"),
+    ("/new", "views.lists.new"),
+    ("/new/bulletin", "views.lists.bulletin"),
+    ("/new.atom", "views.lists.feed"),
+    ("/site/", "static_site.views.page", "POST"),
+    ("/site/<path:name>", "static_site.views.page", "POST"),
+    ("/sru", "sru.views.answer", "POST"),
+    ("/oai", "oai.views.answer", "POST"),
+    ("/opensearch.xml", "views.discovery.opensearch"),
+    ("/robots.txt", "views.discovery.robots"),
+    ("/sitemap.xml", "views.discovery.sitemap"),
 )
 
 log = logging.getLogger("opac")
@@ -57,7 +56,7 @@ def create_app(path: str | Path | None = None) -> Flask:
     """
     settings = load_settings(path)
     if not os.environ.get("GATEWAY_INTERFACE", "").startswith("CGI/"):
-        from opac.indexing.refresh import ensure, plans
+        from opac.refresh import ensure, plans
 
         for plan in plans(settings):
             ensure(plan, log.info, log.warning)
@@ -74,11 +73,11 @@ def assemble(settings: Settings) -> Flask:
     for address, view, *methods in ROUTES if settings.databases else ():
         app.add_url_rule(address, view, views[view], methods=["GET", *methods])
     if settings.wwwisis:
-        from opac.web.wwwisis import register
+        from opac.web.views.wwwisis import register
 
         register(app, settings)
-    app.register_error_handler(Exception, failures.explain)
-    app.after_request(wire.finish)
+    app.register_error_handler(Exception, error_pages.explain)
+    app.after_request(responses.finish)
     if settings.url:
         app.wsgi_app = PublicAddress(app.wsgi_app, settings.url)  # type: ignore[method-assign]
     return app
@@ -86,5 +85,5 @@ def assemble(settings: Settings) -> Flask:
 
 def _imported_when_asked_for(view: str) -> Callable[..., Any]:
     """A CGI request then pays for its own view's imports alone."""
-    module, function = view.split(".")
+    module, function = view.rsplit(".", 1)
     return lambda **values: getattr(import_module(f"opac.web.{module}"), function)(**values)

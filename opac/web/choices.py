@@ -6,8 +6,8 @@ from markupsafe import Markup
 
 from opac import query
 from opac.errors import N_
-from opac.profiles.description import TYPES
-from opac.settings.model import Settings
+from opac.records.description import TYPES
+from opac.settings import Settings
 
 
 def formats(settings: Settings) -> dict[str, str]:

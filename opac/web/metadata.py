@@ -9,7 +9,7 @@ from markupsafe import Markup
 from opac.formats.dublin_core import dublin_core
 from opac.formats.marc21 import as_marc
 from opac.records.marc import to_marcxml
-from opac.web.visit import Visit
+from opac.web.state import Visit
 
 _NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 

@@ -10,15 +10,14 @@ from jinja2.ext import Extension
 from markupsafe import Markup
 
 from opac import query
-from opac.finding.facets import FACETS
 from opac.formats.headings import headings
-from opac.profiles.description import TYPES
+from opac.records.description import TYPES
 from opac.records.textfile import read_text
-from opac.settings.kinds import LANGUAGES
-from opac.settings.model import Settings
+from opac.search.facets import FACETS
+from opac.settings import LANGUAGES, Settings
 from opac.web.choices import formats
 from opac.web.colours import palette
-from opac.web.compiled import Compiled
+from opac.web.compile_cache import Compiled
 from opac.web.quick_jinja import QuickEnvironment
 
 TEMPLATES = Path(__file__).parent.parent / "templates"

@@ -5,7 +5,7 @@ import io
 import zlib
 from pathlib import Path
 
-from opac.web.compiled import Compiled
+from opac.web.compile_cache import Compiled
 
 LOCALES = Path(__file__).parent.parent / "locales"
 

@@ -8,13 +8,13 @@ from pathlib import Path
 
 from opac.index.catalog import LiveCatalog
 from opac.index.lookups import Lookups
-from opac.pft import origins
+from opac.pft import taint
+from opac.pft.cache import Kept, Watch
 from opac.pft.errors import Place
 from opac.pft.format import Format
-from opac.pft.kept import Kept, Watch
 from opac.pft.modes import UpperCase
 from opac.records.database import database_files
-from opac.settings.model import Settings
+from opac.settings import Settings
 from opac.wwwisis.errors import NO_FORMAT_FILE, NO_PARAMETER_FILE, Exit, not_the_visitors
 from opac.wwwisis.files import Files, Folders, NoFile, plain
 from opac.wwwisis.gizmos import PageGizmo
@@ -72,7 +72,7 @@ class Application:
 
     def compiled(self, parameter: Parameter, files: Files, capitals: UpperCase) -> Format:
         """The one door through which text becomes code."""
-        if origins.from_visitor(parameter.value):
+        if taint.from_visitor(parameter.value):
             raise not_the_visitors(
                 parameter.name, f"{parameter} is refused, because a visitor's text is never compiled"
             )

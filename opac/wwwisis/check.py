@@ -7,20 +7,19 @@ from pathlib import Path
 from urllib.parse import unquote
 
 from opac.errors import OpacError
-from opac.indexing.sources import open_with_profile
+from opac.index.sources import open_with_profile
 from opac.pft import nodes
 from opac.pft.errors import Place
 from opac.records.database import database_files
-from opac.settings.load import load_settings
-from opac.settings.model import Settings
+from opac.settings import Settings, load_settings
 from opac.wwwisis.application import Application
-from opac.wwwisis.echoes import unsafe_echoes
 from opac.wwwisis.files import NoFile, found
 from opac.wwwisis.form import PROCESS_TAGS
+from opac.wwwisis.index_jobs import databases_of, source
 from opac.wwwisis.pages import CALL, Pages, can_be_inserted
 from opac.wwwisis.parameters import FORMATS, OPEN_TO_VISITORS, UNSUPPORTED, Parameter, why_refused
-from opac.wwwisis.plans import databases_of, source
-from opac.wwwisis.survey import UNKNOWN, Survey, SurveyedFormat, surveys
+from opac.wwwisis.scan import UNKNOWN, Survey, SurveyedFormat, surveys
+from opac.wwwisis.xss_check import unsafe_echoes
 
 ERROR, WARNING = True, False
 Finding = tuple[bool, str]

@@ -6,12 +6,12 @@ from fnmatch import fnmatchcase
 from pathlib import Path, PurePosixPath
 
 from opac.errors import OpacError
-from opac.pft import origins
+from opac.pft import taint
+from opac.pft.cache import Watch
 from opac.pft.includes import Included, Resolver
-from opac.pft.kept import Watch
 from opac.records.paths import locate
 from opac.records.textfile import read_text
-from opac.settings.model import Settings
+from opac.settings import Settings
 from opac.wwwisis.errors import not_the_visitors
 
 _ABSOLUTE = re.compile("/|[A-Za-z]:")
@@ -146,14 +146,14 @@ class Files:
 
     def chosen_database(self, name: str) -> Path:
         """A name that the library did not write in full must be on its list."""
-        if origins.is_markup(name):
+        if taint.is_markup(name):
             return self.database(name)
         if _stays_put(name) and (path := found(self.database, name)) and path in self.public_databases().values():
             return path
         raise not_the_visitors("db", f"the database {name[:80]!r} is not among 'databases =' under [wwwisis]")
 
     def chosen_format(self, name: str, parameter: str) -> Path:
-        if origins.is_markup(name):
+        if taint.is_markup(name):
             return self.format(name)
         if _stays_put(name) and (path := found(self.format, name)):
             listed = self.folders.settings.formats
@@ -171,4 +171,4 @@ def found(find: Callable[[str], Path], name: str) -> Path | None:
 
 def _stays_put(name: str) -> bool:
     """Whether the library itself wrote every `..`, drive and root in this name."""
-    return all(origins.is_markup(name[slice(*climb.span())]) for climb in _CLIMBS.finditer(name))
+    return all(taint.is_markup(name[slice(*climb.span())]) for climb in _CLIMBS.finditer(name))

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 from urllib.parse import parse_qsl
 
-from opac.pft import origins
-from opac.pft.origins import Origin
+from opac.pft import taint
 from opac.pft.run import Environment
+from opac.pft.taint import Origin
 from opac.records.record import Field
 from opac.wwwisis.errors import too_much
 from opac.wwwisis.files import plain
@@ -101,4 +101,4 @@ def _pieces(name: str, value: str) -> list[str]:
 
 
 def _inert(text: str, origin: Origin) -> str:
-    return origins.mark(_CONTROLS.sub(" ", text), origin)
+    return taint.mark(_CONTROLS.sub(" ", text), origin)

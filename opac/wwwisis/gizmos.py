@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from opac.pft import origins
-from opac.pft.origins import Origin
+from opac.pft import taint
+from opac.pft.taint import Origin
 from opac.records.encoding import UTF8, decode
 from opac.records.gizmo import Gizmo, read_gizmo
 
@@ -31,9 +31,9 @@ class PageGizmo:
             return text
         traced, start = [], 0
         for (piece, replaced), (old, _) in zip(pieces, self._found.pieces(text), strict=True):
-            traced.append(origins.mark(piece, Origin.MARKUP) if replaced else text[start : start + len(old)])
+            traced.append(taint.mark(piece, Origin.MARKUP) if replaced else text[start : start + len(old)])
             start += len(old)
-        return origins.join(traced)
+        return taint.join(traced)
 
 
 def _code_page(sides: list[bytes], expected: str) -> str:

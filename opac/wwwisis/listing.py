@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 from pyroaring import BitMap
 
+from opac.expression import Node, Term, parse
 from opac.index.catalog import Catalog
 from opac.index.evaluation import Documents, Evaluation, Work
-from opac.index.expression import Node, Term, parse
+from opac.index.keyspaces import FstSpace
 from opac.index.lookups import Lookups
-from opac.index.spaces import FstSpace
-from opac.pft import origins
+from opac.pft import taint
 from opac.records.record import Field, Record
 from opac.wwwisis.errors import too_much
 from opac.wwwisis.files import plain
@@ -128,7 +128,7 @@ def frequencies(outputs: Iterable[tuple[str, float]], parameters: Parameters) ->
     counts: Counter[str] = Counter()
     sums: defaultdict[str, float] = defaultdict(float)
     for output, value in outputs:
-        for line in filter(None, origins.split(output, "\n")):
+        for line in filter(None, taint.split(output, "\n")):
             counts[line] += 1
             sums[line] += value
     tags = list(map(parameters.tag, ("tfe", "tfq", "tfs")))

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from opac.pft import origins
+from opac.pft import taint
 from opac.pft.errors import Place
 from opac.wwwisis.errors import not_read_only, not_the_visitors
 
@@ -58,19 +58,19 @@ def read_line(line: str, place: Place) -> Parameter | None:
     start = len(written) + len(equals)
     name = "ctttype" if written.lower() == "cttype" else written.lower()
     exact = written == name or name in ("ctttype", "gizmo")
-    if origins.from_visitor(line[:start]) or not (exact or equals) or not (name in KNOWN or why_refused(name)):
+    if taint.from_visitor(line[:start]) or not (exact or equals) or not (name in KNOWN or why_refused(name)):
         return None
     return Parameter(name, line[start:], place._replace(column=place.column + start), exact)
 
 
 def read_file(text: str, name: str) -> list[Parameter]:
-    lines = enumerate(origins.split(origins.mark(text, origins.Origin.MARKUP), "\n"), 1)
+    lines = enumerate(taint.split(taint.mark(text, taint.Origin.MARKUP), "\n"), 1)
     return list(filter(None, (read_line(line, Place(name, number, 1)) for number, line in lines)))
 
 
 def read_output(output: str, name: str) -> Iterator[Parameter]:
     """What a `cgi=` format wrote. Only the format itself ends a line: a field's text cannot."""
-    ends = [found.start() for found in re.finditer("\n", output) if origins.is_markup(output[found.start()])]
+    ends = [found.start() for found in re.finditer("\n", output) if taint.is_markup(output[found.start()])]
     for number, (start, end) in enumerate(zip([-1, *ends], [*ends, len(output)], strict=True), 1):
         if parameter := read_line(output[start + 1 : end], Place(f"the output of {name}", number, 1)):
             yield parameter
@@ -97,7 +97,7 @@ class Parameters:
             if reason := why_refused(name):
                 raise not_read_only(name, f"{parameter} is refused, because it {reason}")
             names_a_file = name == "db" or (name in FORMATS and name != "cgi" and parameter.value.startswith("@"))
-            if origins.from_visitor(parameter.value) and not names_a_file and name not in OPEN_TO_VISITORS:
+            if taint.from_visitor(parameter.value) and not names_a_file and name not in OPEN_TO_VISITORS:
                 raise not_the_visitors(name, f"{parameter} is refused, because it holds a visitor's text")
             self._by_name.setdefault(name, []).append(parameter)
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from opac.errors import N_, OpacError
-from opac.pft import origins
+from opac.pft import taint
 from opac.pft.errors import FormatError
 from opac.pft.run import Environment
 from opac.records.encoding import UTF8, encoding_named
@@ -74,13 +74,13 @@ def _own_headers(text: str) -> tuple[dict[str, str], str]:
     """Without `ctttype=`, the prolog writes the headers."""
     headers: dict[str, str] = {}
     first = _FIRST_HEADER.match(text)
-    if not first or not origins.is_markup(text[: first.end() + 1]):
+    if not first or not taint.is_markup(text[: first.end() + 1]):
         return headers, text
     at = first.end()
     while line := _HEADER.match(text, at):
         name, at = line[1].lower(), line.end()
         if name in _PASSED_ON:
-            if origins.from_visitor(text[line.start() : at]):
+            if taint.from_visitor(text[line.start() : at]):
                 raise not_the_visitors(name, f"the header {name} is refused, because it holds a visitor's text")
             headers[name] = re.sub("[^ -~]", "_", plain(line[2]).strip())
     return headers, text[at + text.startswith("\n", at) :]
@@ -96,4 +96,4 @@ def _encoded(text: str, declared: str) -> tuple[str, bytes]:
         charset = encoding = UTF8
     if _NOT_MARKUP.fullmatch(media_type):
         return f"{media_type}; charset={charset}", text.encode(encoding, "replace")
-    return f"{media_type}; charset={charset}", origins.to_html(text).encode(encoding, "xmlcharrefreplace")
+    return f"{media_type}; charset={charset}", taint.to_html(text).encode(encoding, "xmlcharrefreplace")

@@ -7,16 +7,16 @@ from functools import cached_property
 from pathlib import Path
 
 from opac import __version__
-from opac.index.expression import ExpressionError
+from opac.expression import ExpressionError
+from opac.index.keyspaces import FstSpace
 from opac.index.lookups import Lookups
-from opac.index.spaces import FstSpace
-from opac.pft import origins
+from opac.pft import taint
 from opac.pft.errors import Fault, FormatError, Place
 from opac.pft.format import Format
 from opac.pft.functions import FUNCTIONS
 from opac.pft.modes import ACCENTED_CAPITALS, CAPITALS, UpperCase
-from opac.pft.origins import Origin
 from opac.pft.run import Context, Environment
+from opac.pft.taint import Origin
 from opac.records.record import Field, Record
 from opac.wwwisis import errors, listing
 from opac.wwwisis.application import Application
@@ -58,7 +58,7 @@ class Transaction:
 
     @property
     def output(self) -> str:
-        return origins.join(self._parts)
+        return taint.join(self._parts)
 
     def run(self, entries: list[Path], pairs: Pairs) -> None:
         self._add(line for path in entries for line in self._application.parameter_file(path))
@@ -119,7 +119,7 @@ class Transaction:
             raise Exit(errors.NO_DATABASE_FILE, f"{parameter} {error}") from None
         # A control must not pass for one of the record's own fields.
         forged = self._form.aimed.intersection(self._database.indexed.about["tags"])
-        kept = [(tag, text) for tag, text in self._form.fields if tag not in forged or not origins.from_visitor(text)]
+        kept = [(tag, text) for tag, text in self._form.fields if tag not in forged or not taint.from_visitor(text)]
         self._form = self._form._replace(fields=kept)
 
     def _compile(self, *names: str) -> None:
@@ -152,9 +152,9 @@ class Transaction:
         self._process |= {1082: [str(parameters.number("step", 1))], 1083: [str(parameters.number("count"))]}
         self._process[parameters.tag("ttt")] = ["0"]
         if tag := parameters.number("tnq", 0):
-            pieces = origins.split(parameters.text("bool"), '"')
-            entity = origins.mark("&quot;", Origin.MARKUP)
-            self._process[tag] = [origins.join([part for piece in pieces for part in (entity, piece)][1:])]
+            pieces = taint.split(parameters.text("bool"), '"')
+            entity = taint.mark("&quot;", Origin.MARKUP)
+            self._process[tag] = [taint.join([part for piece in pieces for part in (entity, piece)][1:])]
 
     def _rows(self) -> Iterator[Row]:
         yield from self._frequencies() if "freq" in self.parameters else self._records(self._selections(self._most))
@@ -187,8 +187,8 @@ class Transaction:
                 self._code = errors.BAD_EXPRESSION
                 self._report |= {1234: _SYNTAX_ERROR["search"], 1235: str(error.position + 1)}
                 return []
-            origin = Origin.VISITOR if origins.from_visitor(expression) else Origin.RECORD
-            self._process[1022] = [origins.mark(term, origin) for term in terms]
+            origin = Origin.VISITOR if taint.from_visitor(expression) else Origin.RECORD
+            self._process[1022] = [taint.mark(term, origin) for term in terms]
             self._code = errors.SUCCESS if hits else errors.NO_HITS
             selections.append(listing.hits(self._database.catalog, hits, self.parameters, most))
         if "from" in self.parameters or "to" in self.parameters:
@@ -275,7 +275,7 @@ class Transaction:
         tag = self.parameters.number("pfttag", 0)
         if not tag or tag not in record.by_tag:
             return None
-        return self._format(Parameter("pfttag", origins.join(record.by_tag[tag]), Place(f"field {tag}", 1, 1)), True)
+        return self._format(Parameter("pfttag", taint.join(record.by_tag[tag]), Place(f"field {tag}", 1, 1)), True)
 
     def _epilog(self) -> None:
         with suppress(Exit):  # the first fault is the one to tell
@@ -306,7 +306,7 @@ class Transaction:
     def _other_database(self, name: str) -> Lookups | None:
         if self._database and name in (self.parameters.text("db"), self._database.name):
             return self._database
-        key = plain(name) if origins.is_markup(name) else f"\0{name}"
+        key = plain(name) if taint.is_markup(name) else f"\0{name}"
         if key not in self._others:
             master = found(self._files.chosen_database, name)
             self._others[key] = self._application.database(master) if master else None
@@ -314,11 +314,11 @@ class Transaction:
 
     def _inserted_file(self, name: str) -> str:
         """As in CISIS, a file that is missing gives nothing."""
-        if not origins.is_markup(name):
+        if not taint.is_markup(name):
             raise not_the_visitors("cat()", f"cat() is refused, because a field chose the file {name[:80]!r}")
         if not can_be_inserted(name) or ((path := found(self._files.file, name)) and not can_be_inserted(path.name)):
             raise Fault(f"cat() is refused, because {name!r} is neither a page nor a format", "cat()")
-        return origins.mark(self._application.text(path), Origin.MARKUP) if path else ""
+        return taint.mark(self._application.text(path), Origin.MARKUP) if path else ""
 
 
 def _fields(process: dict[int, list[str]]) -> list[Field]:

@@ -10,7 +10,7 @@ import pytest
 from click.testing import CliRunner
 
 from opac import OpacError, Record, read_records
-from opac.commands.convert import command
+from opac.cli.convert import command
 from opac.convert.targets import TARGETS
 from opac.records.jsonlines import json_line
 from opac.records.marc import marc_fields

@@ -8,8 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from opac import Catalog, Fst, OpacError, Record
-from opac.index import dictionary
-from opac.index.expression import parse, spell
+from opac.expression import parse, spell
 from tests.support import mfns
 
 FST = "24 4 v24\n69 2 v69|%|\n70 0 (v70/)\n0 0 v1"
@@ -149,7 +148,7 @@ def test_any_text_yields_a_result_or_our_error(catalog, text):
 
 def test_searches_agree_with_a_naive_scan(tmp_path, monkeypatch):
     """The threshold is lowered so that stored sets and gathered ones are both used."""
-    monkeypatch.setattr(dictionary, "COSTLY", 400)
+    monkeypatch.setattr("opac.index.postings.COSTLY", 400)
     chance = random.Random(7)
     words = ["".join(chance.choices("ABC", k=chance.randint(1, 4))) for _ in range(60)]
     records = [

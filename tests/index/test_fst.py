@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 from opac import Fst, OpacError, Record
-from opac.index.keying import Keying
-from opac.index.tables import read_any
+from opac.index.fst_files import read_any
+from opac.index.key_normalizer import Keying
 
 CASES = Path(__file__).parents[1] / "data/conformance"
 LATIN_1 = {"alphabet": CASES / "latin1-alphabet.tab", "uppercase": CASES / "latin1-uppercase.tab"}
@@ -72,7 +72,7 @@ def test_a_typed_term_is_cut_as_its_key_was():
 
 
 def test_searching_does_not_load_the_formatting_language():
-    code = "import sys, opac.index.keying; print([name for name in sys.modules if 'pft' in name])"
+    code = "import sys, opac.index.key_normalizer; print([name for name in sys.modules if 'pft' in name])"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.strip() == "[]"
 
 

@@ -7,10 +7,10 @@ from pathlib import Path
 import pytest
 
 from opac import Format, Record, read_records
-from opac.pft import origins
+from opac.pft import taint
 from opac.pft.graphics import Links
-from opac.pft.origins import Origin, mark
 from opac.pft.run import Context
+from opac.pft.taint import Origin, mark
 from opac.records.gizmo import read_gizmo
 from opac.records.textfile import read_text
 
@@ -69,7 +69,7 @@ def test_visitor_text_stays_text_wherever_it_goes():
 
 def test_a_cgi_format_tells_which_characters_the_visitor_typed():
     traced = Format("mhu,'bool=',v2").trace(Record(0, [(2, mark("é^a<b>", Origin.VISITOR))]))
-    assert list(origins.stretches(traced)) == [("BOOL=", Origin.MARKUP), ("E; B", Origin.VISITOR)]
+    assert list(taint.stretches(traced)) == [("BOOL=", Origin.MARKUP), ("E; B", Origin.VISITOR)]
 
 
 def test_the_pages_of_a_wwwisis_application_match_the_originals():
@@ -77,7 +77,7 @@ def test_the_pages_of_a_wwwisis_application_match_the_originals():
     gizmo = read_gizmo(site / "gizmo/gizmo", "cp850")
     fields = {
         record.mfn: [
-            (tag, origins.join(mark(text, Origin.MARKUP) if new else text for text, new in gizmo.pieces(value)))
+            (tag, taint.join(mark(text, Origin.MARKUP) if new else text for text, new in gizmo.pieces(value)))
             for tag, value in record.fields
         ]
         for record in read_records(site / "data/unr.mst", "cp850")
@@ -96,7 +96,7 @@ def test_the_pages_of_a_wwwisis_application_match_the_originals():
         page = [formats["head.pro"].trace(Record(0, form))]
         for position, mfn in enumerate(case["mfns"], int(settings["h1"])):
             page.append(formats[settings["pft"][1:]].trace(Record(mfn, [*fields[mfn], *totals, (1001, str(position))])))
-        html = origins.to_html(origins.join([*page, formats["tail.epi"].trace(Record(0, totals))]))
+        html = taint.to_html(taint.join([*page, formats["tail.epi"].trace(Record(0, totals))]))
         assert [text for text in case["contains"] if text not in html] == [], case["id"]
         assert [text for text in case["absent"] if text in html] == [], case["id"]
 

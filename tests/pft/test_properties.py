@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from opac import Format, OpacError, Record
-from opac.pft import origins
+from opac.pft import taint
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=150)
 
@@ -73,6 +73,6 @@ def test_every_way_of_running_a_format_gives_the_same_text(source, record):
     text = Format(f"'',{source}").render(record)  # the literal rules out every shortcut of `render`
     assert compiled.render(record) == text
     assert compiled.lines(record) == [line.strip() for line in text.split("\n") if line.strip()]
-    escaped = origins.to_html(compiled.trace(record))
+    escaped = taint.to_html(compiled.trace(record))
     assert html.unescape(escaped) == text
     assert "<" not in escaped

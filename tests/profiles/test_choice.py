@@ -7,13 +7,13 @@ import pytest
 
 import opac
 from opac.bundle import BUNDLE
-from opac.indexing.sources import open_with_profile
-from opac.profiles.description import ROLES
+from opac.index.sources import open_with_profile
 from opac.profiles.generic import guess_roles
 from opac.profiles.profile import BUILT_IN, SETTINGS
+from opac.records.description import ROLES
 from opac.records.fdt import FieldDefinition
 from opac.records.marc import to_iso2709
-from opac.settings.load import load_settings
+from opac.settings import load_settings
 from tests.profiles.samples import CDS, CEPAL, KINDS, MARC21, UNIMARC, UNR, fields
 from tests.support import Page, mfns, write_id, write_site
 

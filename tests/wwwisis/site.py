@@ -4,7 +4,7 @@ from functools import cached_property
 from urllib.parse import urlencode
 
 import opac
-from opac.settings.load import load_settings
+from opac.settings import load_settings
 from opac.wwwisis.check import check_application
 from tests.support import write_id
 

@@ -1,6 +1,6 @@
 import pytest
 
-from opac.settings.load import load_settings
+from opac.settings import load_settings
 from opac.wwwisis.check import check_application
 
 HOME = {"index.htm": "<p>"}

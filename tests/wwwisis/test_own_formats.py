@@ -1,9 +1,9 @@
 import pytest
 
 import opac
+from opac.cli.check.formats import check_format_settings
 from opac.formats.fragment import contained
-from opac.settings.load import load_settings
-from opac.web.own_formats import check_format_settings
+from opac.settings import load_settings
 from tests.support import Page, write_id, write_site
 
 RECORDS = [

@@ -1,1 +1,0 @@
-"""What `opac check` looks at. Nothing here builds or writes anything."""

@@ -1,0 +1,49 @@
+"""Check the `.pft` files that `[format]` sections name."""
+
+from collections.abc import Iterator
+
+from opac.errors import OpacError
+from opac.index.sources import open_with_profile
+from opac.pft import nodes
+from opac.pft.check import examine
+from opac.pft.errors import Place
+from opac.pft.includes import folder_resolver
+from opac.records.textfile import read_text
+from opac.settings import FormatSettings, Settings
+from opac.web.custom_formats import section_named
+
+
+def check_format_settings(settings: Settings) -> tuple[list[str], list[str]]:
+    """Errors and warnings for `opac check`, one line each."""
+    errors: list[str] = []
+    warnings: list[str] = []
+    for own in settings.formats.values():
+        try:
+            source = read_text(own.path)
+        except OpacError as error:
+            errors.append(str(error))
+            continue
+        start, resolver = Place(str(own.path), 1, 1), folder_resolver(own.path.parent)
+        tree, problems = examine(source, start, resolver, lambda name: bool(section_named(name, settings)))
+        for problem in problems:
+            (errors if problem.refused or not tree else warnings).append(str(problem))
+        warnings += _doubts(own, tree, settings) if tree else ()
+    return list(dict.fromkeys(errors)), list(dict.fromkeys(warnings))
+
+
+def _doubts(own: FormatSettings, tree: nodes.Sequence, settings: Settings) -> Iterator[str]:
+    for node in nodes.walk(tree):
+        if isinstance(node, nodes.Literal) and "<script" in node.text.lower():
+            yield f"{node.place}: scripts are left out of the catalogue's pages; use plain links"
+    for database in settings.databases:
+        if own.database not in ("", database.name):
+            continue
+        try:
+            private = open_with_profile(database, settings.language)[1].private
+        except OpacError:  # told with the database
+            continue
+        # A profile may hide every tag from 1000 on, which formats use as scratch fields.
+        private = frozenset(tag for tag in private if tag < 1000) | database.private
+        for tag, place in {one.tag: one.place for one in nodes.selectors(tree) if one.tag in private}.items():
+            mend = f"'public = {tag}' under [database {database.name}] shows it"
+            yield f"{place}: v{tag} is private, so it stays empty; {mend}"

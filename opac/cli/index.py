@@ -1,0 +1,30 @@
+"""`opac index`"""
+
+import time
+
+import click
+
+from opac.cli.terminal import PROCESSES, progress_bar, warn
+from opac.refresh import plans, refresh, report
+from opac.settings import load_settings, settings_here
+
+
+@click.command("index")
+@click.argument("path", required=False)
+@click.option("--force", is_flag=True, help="Build even if nothing changed, or if most of the records have gone.")
+def command(path: str | None, force: bool) -> None:
+    """Bring the index up to date.
+
+    It returns at once when nothing has changed, so it can run on a timer. Running servers pick up the new index.
+    """
+    from opac.web.state import Service
+
+    settings = load_settings(path or settings_here())
+    for plan in plans(settings):
+        started = time.monotonic()
+        if not refresh(plan, warn, force=force, processes=PROCESSES, progress=progress_bar):
+            click.echo(f"The index in {plan.folder} is up to date.")
+            continue
+        report(plan, click.echo, warn)
+        click.echo(f"Indexed in {time.monotonic() - started:.1f} s, into {plan.folder}")
+    Service(settings).compile_all()

@@ -1,0 +1,45 @@
+"""Look at a library's database, and find the settings that describe it."""
+
+from collections import Counter
+from itertools import islice
+from typing import NamedTuple
+
+from opac.index.sources import code_page, open_with_profile
+from opac.profiles.choice import SAMPLE
+from opac.records.database import Database, open_database
+from opac.records.raw import ignore_loss
+from opac.settings import LANGUAGES, DatabaseSettings
+
+
+class Survey(NamedTuple):
+    summary: str
+    warning: str | None
+    language: str  # the commonest in the records, of those that our pages speak
+    settings: dict[str, str]
+    guessed_roles: dict[str, str] | None  # None with a built-in profile
+
+
+def survey(settings: DatabaseSettings) -> Survey:
+    database, profile, (summary, *_) = open_with_profile(settings)
+    sample = islice(database.records(ignore_loss), SAMPLE)
+    languages = Counter(tag for record in sample for tag in profile.describe(profile.public(record)).language_tags)
+    found, roles = {"profile": profile.name, "encoding": _sure_encoding(database)}, None
+    if profile.name == "generic":
+        roles = {"title": ""} | {role: value.text for role, value in profile.roles.items()}
+        found["private"] = ", ".join(map(str, sorted(profile.private)))
+    language = next((tag for tag, _ in languages.most_common() if tag in LANGUAGES), "en")
+    return Survey(f"{database.path.name}: {summary}", database.warning, language, found, roles)
+
+
+def _sure_encoding(database: Database) -> str:
+    """A setting ends detection, which a database needs if it mixes two encodings or has no accent yet."""
+    encoding = code_page(database)
+    if not encoding or database.warning:
+        return ""
+    accented = False
+    as_set = open_database(database.path, encoding).records(ignore_loss)
+    for record, other in zip(database.records(ignore_loss), as_set, strict=False):
+        if record.fields != other.fields:
+            return ""
+        accented = accented or not all(text.isascii() for _, text in record.fields)
+    return encoding if accented else ""

@@ -1,0 +1,140 @@
+"""What a new site holds, and how it is written without harm to what is already there."""
+
+import os
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from opac.bundle import BUNDLE
+from opac.cli.init import config_files
+from opac.cli.init.detect import Survey, survey
+from opac.errors import OpacError
+from opac.records.database import database_files
+from opac.records.description import ROLES
+from opac.records.paths import locate
+from opac.settings import Settings, load_settings
+
+SETTINGS = "config/param.ini"
+_FOLDERS = ("config", "index", "apache", "static", "gizmo")
+# What the pages say of the demo alone: its numbers of hits, and its branches.
+_OF_THE_DEMO = re.compile(rb'(?s)(?:\n *)?<(span|p|label) class="demo">.*?</\1>')
+
+Files = dict[str, bytes]
+
+
+class NewSite(NamedTuple):
+    # A part is a file, or a folder that is written whole or not at all. Each has its files, by path from the site.
+    parts: dict[str, Files]
+    survey: Survey | None
+
+
+def design_site(folder: Path, source: str | None) -> NewSite:
+    """All is worked out before anything is written, so a database that cannot be read leaves no half of a site.
+
+    `folder` is already resolved.
+    """
+    if not str(folder).isprintable() or "${" in str(folder):
+        raise OpacError(f"{str(folder)!r}: Apache cannot be given this name; choose one of letters and digits")
+    if (other := locate("param.ini", folder)).is_file():
+        raise OpacError(f"{other}: this folder already has settings, which new ones would hide; choose another")
+    settings = load_settings(source)
+    if source and ".ini" in map(str.lower, settings.source.suffixes):
+        raise OpacError(f"{settings.source}: these are settings; expected a database (.mst) or a WWWISIS .in file")
+    databases = _databases(settings)
+    for file in [settings.source, *databases] if source else ():
+        _refuse_to_write_beside(file, folder)
+    found = survey(settings.databases[0]) if settings.databases else None
+    single = {
+        SETTINGS: _settings_text(folder, settings, databases, found, demo=not source).encode(),
+        "wsgi.py": (BUNDLE / "wsgi.py").read_bytes(),
+        "opac.cgi": config_files.cgi_script().encode(),
+        **{f"apache/{name}": config_files.apache_configuration(name, folder).encode() for name in config_files.APACHE},
+    }
+    parts = {name: {name: data} for name, data in single.items()}
+    parts |= {"index/": {}, "gizmo/": _bundled("gizmo"), "static/": _bundled("static")}
+    if source:
+        parts["static/"] = {name: _OF_THE_DEMO.sub(b"", data) for name, data in parts["static/"].items()}
+    else:
+        parts["demo/"] = _bundled("demo")
+    return NewSite(parts, found)
+
+
+def _databases(settings: Settings) -> list[Path]:
+    """The database that was named, or those that a WWWISIS application shows."""
+    if not settings.wwwisis:
+        return database_files(settings.databases[0].path)[:1]
+    from opac.wwwisis.application import Application
+    from opac.wwwisis.scan import surveys
+
+    return list(dict.fromkeys(master for found in surveys(Application(settings)) for master in found.shown))
+
+
+def _refuse_to_write_beside(file: Path, folder: Path) -> None:
+    home = file.parent.resolve()
+    if file.is_file() and (home == folder or any(home.is_relative_to(folder / name) for name in _FOLDERS)):
+        raise OpacError(f"{folder}: the site's files would be mixed with {file.name}; name a new folder for the site")
+
+
+def _settings_text(folder: Path, settings: Settings, databases: list[Path], found: Survey | None, demo: bool) -> str:
+    general = {"language": found.language if found else settings.language, "index": "../index", "site": "../static"}
+    if demo:
+        general |= {"name": settings.name, "notice": settings.notice, "email": settings.email}
+    paths = [
+        config_files.path_setting(folder / "demo" / path.name if demo else _plain(path), folder) for path in databases
+    ]
+    return config_files.settings_text(
+        general=general,
+        paths=paths,
+        found=found,
+        roles=ROLES,
+        wwwisis=settings.wwwisis and config_files.path_setting(_plain(settings.wwwisis.path), folder),
+        libraries=settings.libraries,
+    )
+
+
+def _plain(path: Path) -> Path:
+    """Without `..`, but with a link to the file left as it is: the librarian may point it at each new copy."""
+    return path.parent.resolve() / path.name
+
+
+def _bundled(name: str) -> Files:
+    files = (path for path in sorted((BUNDLE / name).rglob("*")) if path.is_file() and path.name[0] != ".")
+    return {path.relative_to(BUNDLE).as_posix(): path.read_bytes() for path in files}
+
+
+def write_site(folder: Path, site: NewSite) -> list[str]:
+    """Gives the parts that were there already, and were kept."""
+    kept = []
+    mask = os.umask(0o022)  # the web server's user has to read it all
+    try:
+        for part, files in site.parts.items():
+            place = locate(part, folder)
+            if any(place.iterdir()) if place.is_dir() else os.path.lexists(place):
+                kept.append(part)
+            else:
+                _write_part(folder, part, files)
+    except OSError as error:
+        raise OpacError(f"{error.filename or folder}: cannot be written ({error.strerror})") from None
+    finally:
+        os.umask(mask)
+    return kept
+
+
+def _write_part(folder: Path, part: str, files: Files) -> None:
+    """On a full disk the part is taken away again, or the next run would keep it as it is."""
+    written = []
+    if part.endswith("/"):
+        (folder / part).mkdir(parents=True, exist_ok=True)
+    try:
+        for name, data in files.items():
+            path = folder / name
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with path.open("xb") as file:
+                written.append(path)
+                file.write(data)
+            if path.suffix == ".cgi":
+                path.chmod(0o755)
+    except OSError:
+        for path in written:
+            path.unlink()
+        raise

@@ -1,0 +1,32 @@
+"""An index to keep: where it is, what it is made from, and how to tell cheaply that those have changed."""
+
+import hashlib
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from opac import __version__
+from opac.index.build.writer import Source
+
+
+@dataclass(frozen=True)
+class Plan:
+    folder: Path
+    stamp: Callable[[], str]  # changes when the index has to be built again
+    sources: Callable[[], list[Source]]
+
+
+def stamp_of(settings: object, files: Iterable[Path | None]) -> str:
+    """A digest of some settings, a blank, and a digest of our version and of the size and time of each file."""
+    states = [("version", __version__)]
+    for path in filter(None, files):
+        try:
+            status = path.stat()
+            states.append((path.name, f"{status.st_size} {status.st_mtime_ns}"))
+        except OSError:
+            states.append((path.name, "missing"))
+    return " ".join(hashlib.sha256(ascii(part).encode()).hexdigest() for part in (settings, states))
+
+
+def same_settings(stamp: str, other: str) -> bool:
+    return stamp.partition(" ")[0] == other.partition(" ")[0]

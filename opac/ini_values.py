@@ -1,0 +1,81 @@
+"""The kinds of value that a setting takes. Each reads a `Value`, or raises ValueError with what it expected."""
+
+import os
+import re
+from collections.abc import Callable
+from pathlib import Path
+
+from opac.ini import Value, unquote
+from opac.records.paths import locate
+
+
+def text(value: Value) -> str:
+    return " ".join(unquote(value.text).split())
+
+
+def word(value: Value) -> str:
+    """A short value, which a comment may follow."""
+    quoted = re.fullmatch(r'\s*"(.*)"\s*(?:[;#][^"]*)?', value.text)
+    return quoted[1] if quoted else unquote(re.split(r"\s+(?:;|#\s)", value.text.strip())[0])
+
+
+def path(value: Value) -> Path:
+    if "\n" in value.text.strip() or "\0" in value.text:
+        raise ValueError("one path, on one line")
+    written = word(value)
+    found = locate(Path(written).expanduser() if written[:2] == "~/" else written, value.file.parent)
+    # Messages read better without "config/..", which only a link could make mean something else.
+    plain = Path(os.path.normpath(found))
+    return plain if ".." not in found.parts or os.path.realpath(plain) == os.path.realpath(found) else found
+
+
+def paths(value: Value) -> tuple[Path, ...]:
+    return tuple(path(value._replace(text=part)) for part in re.split("[,\n]", value.text) if part.strip())
+
+
+def yes_or_no(value: Value) -> bool:
+    answer = word(value).lower()
+    if answer not in ("yes", "true", "on", "1", "oui", "si", "sí", "sim", "no", "false", "off", "0", "non", "não"):
+        raise ValueError("yes or no")
+    return answer not in ("no", "false", "off", "0", "non", "não")
+
+
+def tags(value: Value) -> frozenset[int]:
+    found: set[int] = set()
+    for part in re.split(r"[\s,]+", word(value).lower().strip(", ")):
+        if not (span := re.fullmatch(r"v?([0-9]{1,5})(?:-v?([0-9]{1,5}))?", part)):
+            raise ValueError("tags, as in 52, 60, 900-999")
+        found.update(range(int(span[1]), int(span[2] or span[1]) + 1))
+    return frozenset(found)
+
+
+def matching(pattern: str, expected: str) -> Callable[[Value], str]:
+    def read(value: Value) -> str:
+        if not re.fullmatch(pattern, word(value)):
+            raise ValueError(expected)
+        return word(value)
+
+    return read
+
+
+def positive_number(value: Value) -> int:
+    return int(matching("[1-9][0-9]{0,8}", "a whole number above 0")(value))
+
+
+def expression(value: Value) -> str:
+    from opac.expression import ExpressionError, parse
+
+    # Quotes belong to the search language, unless they enclose a qualifier too.
+    written = " ".join(value.text.split())
+    written = unquote(written) if "/(" in unquote(written) else written
+    try:
+        parse(written)
+    except ExpressionError as error:
+        raise ValueError(f"a search expression such as 10$/(2) ({error})") from None
+    return written
+
+
+colour = matching("#[0-9A-Fa-f]{3}|#[0-9A-Fa-f]{6}", "a colour such as #7a1f2b")
+email = matching(r"[^@\s<>]+@[^@\s<>]+\.[^@\s<>]+", "an e-mail address")
+url = matching(r"(?i)https?://[^\s/?#\"<>]+(/[^\s?#\"<>]*)?", "an address such as https://library.example/catalogue")
+link = matching(r"(?i)(https?://|mailto:|tel:)\S+|[^:\s]+", "an address that starts with https://, mailto: or /")

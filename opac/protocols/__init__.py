@@ -1,1 +1,0 @@
-"""What SRU and OAI-PMH requests mean, apart from HTTP."""

@@ -1,0 +1,76 @@
+"""Ways to narrow a result, with exact counts."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from opac.errors import N_
+from opac.expression import parse
+from opac.index import keys
+from opac.index.evaluation import Documents
+from opac.query import HEADINGS
+from opac.search.results import Finder, Results
+
+FACETS = {"type": N_("Type"), "library": N_("Library"), "language": N_("Language"), "decade": N_("Decade")}
+_MOST_LANGUAGES = 8
+_SAMPLE = 1000
+
+
+class Choice(NamedTuple):
+    value: str
+    records: int
+
+
+def facets(results: Results) -> dict[str, list[Choice]]:
+    """For each facet, the values that would narrow the result."""
+    found, chosen = {}, {name for name, _ in results.search.filters}
+    for name in FACETS:
+        counts = (Choice(value, results.found.intersection_cardinality(some)) for value, some in _sets(results, name))
+        choices = [choice for choice in counts if choice.records]
+        if name == "decade":
+            choices.reverse()
+        elif name != "library":
+            choices.sort(key=lambda choice: -choice.records)
+        if choices and name not in chosen:
+            found[name] = choices[:_MOST_LANGUAGES] if name == "language" else choices
+    return found
+
+
+def _sets(results: Results, name: str) -> list[tuple[str, Documents]]:
+    kept = results.catalog.filters
+    if name not in kept:
+        kept[name] = list(_read_sets(results.finder, name))
+    return kept[name]
+
+
+def _read_sets(finder: Finder, name: str) -> Iterator[tuple[str, Documents]]:
+    if name == "library":
+        for value, library in finder.libraries.items():
+            yield value, finder.evaluation.run(parse(library.expression))
+        return
+    (number,) = (keys.TYPE,) if name == "type" else HEADINGS[name].ids
+    for entry in finder.catalog.keys.entries(number):
+        yield entry.key.lower() if name == "language" else entry.key, finder.catalog.keys.keyed(number, entry.key)
+
+
+class Heading(NamedTuple):
+    shown: str
+    filed: str
+    records: int
+
+
+def top_headings(results: Results, name: str, count: int = 20) -> list[Heading]:
+    """The commonest subjects or authors. A large result is sampled to find them, but their counts are exact."""
+    (number,) = HEADINGS[name].ids
+    seen: Counter[str] = Counter()
+    spelling: dict[str, tuple[str, str]] = {}
+    for at in range(0, results.total, results.total // _SAMPLE + 1):
+        for shown, filed in keys.HEADINGS[number](results.catalog.description(results.found[at])):
+            key = keys.whole_key(number, filed)
+            seen[key] += 1
+            spelling.setdefault(key, (shown, filed))
+    headings = [
+        Heading(*spelling[key], results.found.intersection_cardinality(results.catalog.keys.keyed(number, key)))
+        for key in sorted(key for key, _ in seen.most_common(5 * count))
+    ]
+    return sorted(headings, key=lambda heading: -heading.records)[:count]

@@ -1,0 +1,342 @@
+"""Define, read and validate the settings of `param.ini`."""
+
+import hashlib
+import os
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from opac import ini_values
+from opac.bundle import BUNDLE
+from opac.errors import OpacError
+from opac.ini import Section, Value, read_ini, unknown, unquote
+from opac.records.description import ROLES
+from opac.records.paths import locate
+from opac.text import fold
+
+LANGUAGES = {"fr": "Français", "en": "English", "es": "Español", "pt": "Português"}
+
+
+class Setting(NamedTuple):
+    name: str
+    read: Callable[[Value], Any]
+    default: Any
+    help: str
+
+
+REQUIRED = object()
+
+
+def _language(value: Value) -> str:
+    code = re.split("[-_]", ini_values.word(value).lower())[0]
+    if code not in LANGUAGES:
+        raise ValueError(f"one of {', '.join(LANGUAGES)}")
+    return code
+
+
+def _names(value: Value) -> tuple[str, ...]:
+    return tuple(unquote(name) for name in re.split("[,\n]", ini_values.word(value)) if name.strip())
+
+
+def _moves(value: Value) -> tuple[tuple[str, Path], ...]:
+    moves = [line.split("->") for line in value.text.split("\n") if line.strip()]
+    if any(len(move) != 2 or not all(map(str.strip, move)) for move in moves):
+        raise ValueError(r"an old folder and its new place on each line, as in C:\isis\data -> ../data")
+    return tuple((unquote(old), ini_values.path(value._replace(text=new))) for old, new in moves)
+
+
+def _encoding(value: Value) -> str:
+    from opac.records.encoding import encoding_named
+
+    try:
+        return encoding_named(ini_values.word(value))
+    except OpacError:
+        raise ValueError("utf-8, cp850, cp437, cp1252 or another code page") from None
+
+
+def _prefix(value: Value) -> str:
+    return ini_values.matching(r"/|/?[\w~-][\w./~-]*", "the start of an address, such as /biblio")(value).strip("/")
+
+
+WWWISIS = (
+    Setting("path", ini_values.path, REQUIRED, "The application's parameter file, such as `param.in`."),
+    Setting("folder", ini_values.path, None, "The top folder of its pages, if it is not the folder of `path`."),
+    Setting("prefix", _prefix, "wwwisis", "The address that this folder had on the old server, such as `/biblio`."),
+    Setting("home", ini_values.word, "", "The first page, from the top folder. Detected if not set."),
+    Setting("moved", _moves, (), r"Where old absolute paths now lead, one a line: `C:\isis\data -> ../data`."),
+    Setting("parameter_files", _names, (), "The only `.in` files that an address may name. Without it, all."),
+    Setting("databases", _names, (), "The databases that a form may choose, named as `db=` names them."),
+    Setting("formats", _names, (), "The format files that a form may choose, named as `pft=@` names them."),
+    Setting("encoding", _encoding, None, "The encoding of its pages, formats and forms. Detected if not set."),
+    Setting("database_encoding", _encoding, None, "The encoding of its databases. Detected if not set."),
+    Setting("html", ini_values.tags, frozenset(), "Tags whose text is HTML, and is not escaped."),
+    Setting("key_length", ini_values.positive_number, 60, "The length at which the FST's keys are cut."),
+    Setting("max_records", ini_values.positive_number, 1000, "The most records on one page."),
+)
+
+
+class WwwisisSettings(NamedTuple):
+    path: Path
+    folder: Path | None
+    prefix: str
+    home: str
+    moved: tuple[tuple[str, Path], ...]
+    parameter_files: tuple[str, ...]
+    databases: tuple[str, ...]
+    formats: tuple[str, ...]
+    encoding: str | None
+    database_encoding: str | None
+    html: frozenset[int]
+    key_length: int
+    max_records: int
+
+
+OPAC = (
+    Setting("name", ini_values.text, "", "The library's name, at the top of each page."),
+    Setting("language", _language, "en", "The language of pages when the reader's browser asks for none of ours."),
+    Setting("index", ini_values.path, None, "The folder of the index. Without it, one in your user's cache folder."),
+    Setting("notice", ini_values.text, "", "A sentence for the foot of each page."),
+    Setting("colour", ini_values.colour, "#7a2331", "The colour of the banner, links and buttons."),
+    Setting("templates", ini_values.path, None, "A folder of templates, which replace ours of the same name."),
+    Setting("site", ini_values.path, None, "The folder of the library's static site, shown under `/site/`."),
+    Setting("url", ini_values.url, "", "The catalogue's public address, when it is behind a proxy."),
+    Setting("email", ini_values.email, "", "The library's address, for harvesters and the site's request forms."),
+    Setting("ascii", ini_values.yes_or_no, False, "Send accents as HTML entities, so that pages are pure ASCII."),
+)
+
+DATABASE = (
+    Setting("path", ini_values.path, REQUIRED, "The master file, ISO 2709, `.id` or MARCXML file."),
+    Setting("profile", ini_values.word, "", "A built-in profile's name, or the path of your own. Detected if not set."),
+    Setting("encoding", ini_values.word, None, "`utf-8`, `cp850`, `cp437`, `cp1252` or another. Detected if not set."),
+    Setting("fdt", ini_values.path, None, "The field definition table, if it is not beside the database."),
+    Setting(
+        "gizmo", ini_values.paths, (), "Gizmo tables or databases that repair the text, in order, with commas between."
+    ),
+    Setting("private", ini_values.tags, frozenset(), "Tags to keep from readers, besides the profile's."),
+    Setting("public", ini_values.tags, frozenset(), "Tags to show although the profile keeps them private."),
+    Setting("fst", ini_values.path, None, "Your own FST, whose keys the expert box then searches."),
+    Setting("stopwords", ini_values.path, None, "The FST's stop words, if they are not in a `.stw` file beside it."),
+    Setting("alphabet", ini_values.path, None, "The FST's alphabet table (`isisac.tab`)."),
+    Setting("uppercase", ini_values.path, None, "The FST's upper-case table (`isisuc.tab`)."),
+    Setting("key_length", ini_values.positive_number, 60, "The length at which the FST's keys are cut."),
+    Setting("any", ini_values.path, None, "The FST's ANY terms, if they are not in a `.any` file beside it."),
+)
+
+LIBRARY = (
+    Setting("name", ini_values.text, "", "What readers see in the library filter."),
+    Setting("expression", ini_values.expression, "", "The search that finds this library's records."),
+    Setting("database", ini_values.word, "", "The `[database]` that holds this library's records."),
+)
+
+FORMAT = (
+    Setting("path", ini_values.path, REQUIRED, "Your own display format, a `.pft` file."),
+    Setting("name", ini_values.text, "", "What readers see in the list of formats."),
+    Setting("database", ini_values.word, "", "The one `[database]` that it suits. Other records are shown in BIB."),
+    Setting("html", ini_values.tags, frozenset(), "Tags whose text is HTML, and is not escaped."),
+)
+
+SECTIONS = {"opac": OPAC, "database": DATABASE, "library": LIBRARY, "format": FORMAT, "wwwisis": WWWISIS}
+
+
+class DatabaseSettings(NamedTuple):
+    name: str
+    place: str  # of its section, for messages
+    roles: dict[str, Value]  # formats that replace the profile's
+    labels: dict[int, str]
+    path: Path
+    profile: str | Path
+    encoding: str | None
+    fdt: Path | None
+    gizmo: tuple[Path, ...]
+    private: frozenset[int]
+    public: frozenset[int]
+    fst: Path | None
+    stopwords: Path | None
+    alphabet: Path | None
+    uppercase: Path | None
+    key_length: int
+    any: Path | None
+
+
+class Library(NamedTuple):
+    name: str
+    expression: str
+
+
+class FormatSettings(NamedTuple):
+    path: Path
+    name: str
+    database: str
+    html: frozenset[int]
+
+
+class Settings(NamedTuple):
+    source: Path  # the file that was named: settings, a database or a WWWISIS parameter file
+    databases: tuple[DatabaseSettings, ...]
+    libraries: dict[str, Library]
+    formats: dict[str, FormatSettings]
+    links: dict[str, str]
+    wwwisis: WwwisisSettings | None
+    name: str
+    language: str
+    index_folder: Path
+    notice: str
+    colour: str
+    templates: Path | None
+    site: Path | None
+    url: str
+    email: str
+    ascii: bool
+
+
+DEMO = BUNDLE / "config" / "param.ini"
+BUILT_IN_FORMATS = ("BIB", "COMPLET", "SIMPLIFIE", "TAGGED")
+_NAMED = ("database", "library", "format", "labels")
+_SPELLINGS = {"color": "colour", "e_mail": "email"}
+
+
+def load_settings(path: str | Path | None = None) -> Settings:
+    """Settings from a `param.ini` or its site folder, a database, a WWWISIS parameter file, or else the demo's."""
+    source = locate(path).absolute() if path else DEMO
+    if os.path.isdir(source):
+        if not (found := settings_here(source)):
+            raise OpacError(f"{source}: this folder holds no param.ini; name a settings file, or a database (.mst)")
+        source = found
+    if ".ini" in map(str.lower, source.suffixes[-2:]):
+        return _settings(source, read_ini(source))
+    kind = "wwwisis" if source.suffix.lower() == ".in" else "database"
+    name = re.sub("[^A-Z0-9]+", "-", fold(source.stem)).strip("-").lower() if kind == "database" else ""
+    return _settings(source, [Section(kind, name, str(source), {"path": Value(f'"{source.name}"', source, 1)})])
+
+
+def settings_here(folder: Path = Path()) -> Path | None:
+    """The settings of the site in this folder, if there is one."""
+    return next(
+        (found for name in ("config/param.ini", "param.ini") if os.path.isfile(found := locate(name, folder))), None
+    )
+
+
+def _settings(source: Path, sections: list[Section]) -> Settings:
+    found = _by_kind(sections)
+    labels = found["labels"]
+    databases = tuple(_database(name, section, labels.pop(name, None)) for name, section in found["database"].items())
+    names = [database.name for database in databases]
+    for name, section in labels.items():
+        raise OpacError(f"{section.place}: {unknown('database', name, names)}")
+    if not databases and not found["wwwisis"]:
+        raise OpacError(f"{source}: no database is named; expected a [database main] section with 'path = …'")
+    general = _read(found["opac"].get("", Section("opac", "", str(source), {})))
+    links = found["links"][""].values if found["links"] else {}
+    return Settings(
+        source=source,
+        databases=databases,
+        libraries={name: _library(section, names) for name, section in found["library"].items()},
+        formats={name.upper(): _format(section, names) for name, section in found["format"].items()},
+        links={label: _value(Setting(label, ini_values.link, "", ""), value) for label, value in links.items()},
+        wwwisis=WwwisisSettings(**_read(found["wwwisis"][""])) if found["wwwisis"] else None,
+        index_folder=general.pop("index") or _cache_folder(source),
+        url=general.pop("url").rstrip("/"),
+        **general,
+    )
+
+
+def _by_kind(sections: list[Section]) -> dict[str, dict[str, Section]]:
+    found: dict[str, dict[str, Section]] = {kind: {} for kind in (*SECTIONS, "labels", "links")}
+    for section in sections:
+        kind, name = section.kind, section.name.lower()
+        if kind not in found:
+            raise OpacError(f"{section.place}: {unknown('section', kind, found)}")
+        name = name or ("main" if kind in ("database", "labels") else "")
+        if kind in _NAMED and not re.fullmatch(r"\w[\w -]*", name):
+            raise OpacError(f"{section.place}: expected a name of letters, digits and hyphens, as in [{kind} main]")
+        if kind not in _NAMED and name:
+            raise OpacError(f"{section.place}: expected [{kind}], with no name")
+        if name in found[kind]:
+            raise OpacError(f"{section.place}: this section is there twice (see {found[kind][name].place})")
+        found[kind][name] = section
+    return found
+
+
+def _read(section: Section, also: tuple[str, ...] = ()) -> dict[str, Any]:
+    """The section's settings, with their defaults. Those named in `also` are given as they were written."""
+    table = {setting.name: setting for setting in SECTIONS[section.kind]}
+    values = {name: setting.default for name, setting in table.items()}
+    for written, value in section.values.items():
+        name = re.sub("[ -]", "_", written.lower())
+        name = _SPELLINGS.get(name, name)
+        if name in also:
+            values[name] = value
+        elif name not in table:
+            raise OpacError(f"{value.place}: {_misplaced(name) or unknown('setting', written, [*table, *also])}")
+        elif ini_values.word(value):
+            values[name] = _value(table[name], value)
+    for name, value in values.items():
+        if value is REQUIRED:
+            raise OpacError(f"{section.place}: [{section.kind}] needs '{name} = …'")
+    return values
+
+
+def _misplaced(name: str) -> str:
+    homes = [f"[{kind}]" for kind, table in SECTIONS.items() if any(setting.name == name for setting in table)]
+    return f"'{name}' belongs under {' or '.join(homes)}" if homes else ""
+
+
+def _value(setting: Setting, value: Value) -> Any:
+    try:
+        return setting.read(value)
+    except ValueError as expected:
+        raise OpacError(f"{value.place}: '{setting.name}' is {value.text.strip()!r}; expected {expected}") from None
+
+
+def _database(name: str, section: Section, labels: Section | None) -> DatabaseSettings:
+    values = _read(section, also=ROLES)
+    profile = values.pop("profile")
+    return DatabaseSettings(
+        name=name,
+        place=section.place,
+        roles={role: values.pop(role) for role in ROLES if role in values},
+        labels=read_labels(labels) if labels else {},
+        profile=locate(profile, _folder_of(section)) if re.search(r"[./\\]", profile) else profile.lower(),
+        **values,
+    )
+
+
+def _folder_of(section: Section) -> Path:
+    return next(iter(section.values.values())).file.parent
+
+
+def read_labels(section: Section) -> dict[int, str]:
+    for tag, value in section.values.items():
+        if not re.fullmatch("[0-9]{1,5}", tag):
+            raise OpacError(f"{value.place}: expected a tag and its label, as in '24 = Title'")
+    return {int(tag): ini_values.text(value) for tag, value in section.values.items()}
+
+
+def _library(section: Section, databases: list[str]) -> Library:
+    values = _read(section)
+    database, expression = _known_database(section, values["database"], databases), values["expression"]
+    if not database and not expression:
+        raise OpacError(f"{section.place}: [library] needs 'expression = …' or 'database = …'")
+    if database:
+        expression = f'"{database}"/(3)' + (f" AND ({expression})" if expression else "")
+    return Library(values["name"] or section.name, expression)
+
+
+def _format(section: Section, databases: list[str]) -> FormatSettings:
+    if section.name.upper() in BUILT_IN_FORMATS:
+        raise OpacError(f"{section.place}: {section.name} is a built-in format; give yours another name")
+    values = _read(section)
+    database = _known_database(section, values["database"], databases)
+    return FormatSettings(values["path"], values["name"] or section.name, database, values["html"])
+
+
+def _known_database(section: Section, name: str, databases: list[str]) -> str:
+    if name and name.lower() not in databases:
+        raise OpacError(f"{section.place}: {unknown('database', name, databases)}")
+    return name.lower()
+
+
+def _cache_folder(source: Path) -> Path:
+    cache = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or Path.home() / ".cache"
+    return Path(cache, "isis-opac", f"{source.stem}-{hashlib.sha256(os.fsencode(source.resolve())).hexdigest()[:12]}")

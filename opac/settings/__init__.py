@@ -1,1 +1,0 @@
-"""What a library sets in `param.ini`."""

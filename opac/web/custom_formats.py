@@ -1,0 +1,104 @@
+"""A library's own `.pft` as a display format: a `[format NAME]` section."""
+
+import logging
+from collections.abc import Callable
+from pathlib import Path, PureWindowsPath
+from typing import Any
+from urllib.parse import quote
+
+from flask import request
+from markupsafe import Markup
+
+from opac.errors import N_, OpacError
+from opac.formats.fragment import contained
+from opac.formats.hit import Hit
+from opac.index.lookups import Lookups
+from opac.pft.cache import Kept, Watch
+from opac.pft.format import Format
+from opac.pft.graphics import Links
+from opac.pft.includes import folder_resolver
+from opac.pft.run import Context
+from opac.records.paths import locate
+from opac.records.textfile import read_text
+from opac.settings import FormatSettings, Settings
+from opac.web.urls import Addresses
+
+# Among these, a format's own letters tell its encoding better than the database's does.
+_DETECTABLE = ("utf-8", "cp850", "cp437", "cp1252")
+_RECORD_LINK = Markup('<p class="s screen"><a href="{}">{}</a></p>')
+
+_formats: Kept[Format] = Kept()
+log = logging.getLogger("opac")
+
+
+def custom_display(
+    code: str, settings: Settings, to: Addresses, translate: Callable[[str], str], fallback: Callable[..., str]
+) -> Callable[..., Markup]:
+    """Shows one hit, like the macro of a built-in format. Where the format cannot, readers get BIB."""
+    own = settings.formats[code]
+    logged = False
+
+    def display(hit: Hit, *context: Any) -> Markup:
+        nonlocal logged
+        html = ""
+        if own.database in ("", hit.about.database):
+            try:
+                html = _render(own, hit, settings, to)
+            except OpacError as error:
+                if not logged:
+                    log.error("%s", error)
+                logged = True
+        if not html.strip():
+            return Markup(fallback(hit, *context))
+        if request.endpoint == "views.record.record":
+            return Markup(html)
+        return Markup(html) + _RECORD_LINK.format(to.record(hit.about), translate(N_("See the record")))
+
+    return display
+
+
+def _render(own: FormatSettings, hit: Hit, settings: Settings, to: Addresses) -> str:
+    catalog = hit.catalog
+    database = Lookups(catalog, hit.about.database)
+
+    def other(name: str) -> Lookups | None:
+        section = section_named(name, settings)
+        if section == hit.about.database:
+            return database
+        return Lookups(catalog, section) if section in catalog.databases else None
+
+    links = Links(
+        record=lambda mfn: to.record(hit.about._replace(mfn=mfn)) if database.record(mfn) else None,
+        search=lambda key: to.page("search", expr='"{}"'.format(key.replace('"', " "))),
+        picture=lambda name: _picture(name, settings, to),
+    )
+    encoding = database.indexed.about.get("encoding")
+    compiled = _compiled(own.path, None if encoding in _DETECTABLE else encoding)
+    return contained(
+        compiled.render_html(hit.record, context=Context(database, other, html_tags=own.html), links=links)
+    )
+
+
+def _compiled(path: Path, encoding: str | None) -> Format:
+    def make(watch: Watch) -> Format:
+        resolver = folder_resolver(path.parent, encoding, watch)
+        return Format(read_text(watch(path), encoding), name=str(path), resolver=resolver)
+
+    return _formats.get((path, encoding), make)
+
+
+def section_named(name: str, settings: Settings) -> str:
+    """The `[database]` that a format means: by its name, or else by its file's. Empty if there is none."""
+    stems = {database.path.stem.lower(): database.name for database in reversed(settings.databases)}
+    names = stems | {database.name: database.name for database in settings.databases}
+    return names.get(PureWindowsPath(name.strip().lower()).name.removesuffix(".mst"), "")
+
+
+def _picture(name: str, settings: Settings, to: Addresses) -> str | None:
+    """Pictures are looked for by their file's name in the static site, and in its `pictures` folder."""
+    site, file_name = settings.site, PureWindowsPath(name).name
+    if not site or not 0 < len(file_name.encode()) < 200 or "\0" in file_name:
+        return None
+    paths = (locate(folder + file_name, site) for folder in ("pictures/", ""))
+    path = next((path for path in paths if path.is_file()), None)
+    return f"{to.root}site/{quote(path.relative_to(site).as_posix())}" if path else None

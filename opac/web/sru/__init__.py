@@ -1,0 +1,1 @@
+"""SRU, for library clients: CQL searches, scans and the explain record."""

@@ -1,0 +1,165 @@
+"""What lasts as long as the app (Service), and what lasts for one request (Visit)."""
+
+from collections.abc import Callable, Iterable
+from functools import cache, cached_property, partial
+from typing import Any
+
+from flask import Response, current_app, g, request
+from markupsafe import Markup
+
+from opac.errors import N_, RequestError
+from opac.formats.highlight import Highlighter
+from opac.formats.hit import Hit
+from opac.index.catalog import Catalog, LiveCatalog
+from opac.query import Pairs, Search, parse_search
+from opac.records.description import TYPES
+from opac.search.results import Finder, Results
+from opac.settings import LANGUAGES, Settings
+from opac.web.choices import options
+from opac.web.compile_cache import Compiled
+from opac.web.parameters import read_parameters
+from opac.web.templating import make_environment
+from opac.web.translations import load_translations
+from opac.web.urls import Addresses
+
+
+class Service:
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.index = LiveCatalog(settings.index_folder)
+        compiled = Compiled(settings.index_folder)
+        self.templates = make_environment(settings, compiled)
+        self.translations = cache(partial(load_translations, compiled=compiled))
+        self.options = cache(self._options)
+
+    def _options(self, language: str, name: str, chosen: str | int) -> Markup:
+        return options(self.settings, self.translations(language).gettext, name, chosen)
+
+    def compile_all(self) -> None:
+        """Leave in the index folder what a CGI request could not write there."""
+        for name in self.templates.list_templates(filter_func=lambda name: not name.startswith("opac/")):
+            if name.endswith((".html", ".xml", ".txt")):
+                self.templates.get_template(name)
+        for language in LANGUAGES:
+            self.translations(language)
+
+
+class Visit:
+    """Views start from `Visit.now()`. Each part is worked out when first asked for."""
+
+    def __init__(self, service: Service) -> None:
+        self.service, self.settings = service, service.settings
+        try:
+            self._parameters: Pairs | RequestError = read_parameters(request)
+        except RequestError as error:
+            self._parameters = error  # raised when a view asks, so that the page which explains it can be made
+        chosen = "" if isinstance(self._parameters, RequestError) else self.parameter("lang").lower()
+        self.chosen_language = chosen if chosen in LANGUAGES else ""
+        self.language = self.chosen_language or _accepted_language() or self.settings.language
+        translations = service.translations(self.language)
+        self.translate, self.ngettext = translations.gettext, translations.ngettext
+        self.options = partial(service.options, self.language)
+        self.addresses = Addresses(f"{request.scheme}://{request.host}", request.script_root, self.chosen_language)
+
+    @classmethod
+    def now(cls) -> "Visit":
+        if "visit" not in g:
+            g.visit = cls(current_app.extensions["opac"])
+        visit: Visit = g.visit
+        return visit
+
+    @property
+    def parameters(self) -> Pairs:
+        if isinstance(self._parameters, RequestError):
+            raise self._parameters
+        return self._parameters
+
+    def parameter(self, name: str) -> str:
+        return next((value for other, value in self.parameters if other == name), "")
+
+    @cached_property
+    def catalog(self) -> Catalog:
+        return self.service.index.current()
+
+    @cached_property
+    def finder(self) -> Finder:
+        return Finder(self.catalog, self.settings.libraries)
+
+    @cached_property
+    def search(self) -> Search:
+        pairs = self.parameters
+        if any("^t" in name for name, _ in pairs):
+            from opac.web.legacy_form import translate_controls
+
+            pairs = translate_controls(pairs, self.settings.libraries)
+        return parse_search(pairs, self.settings)
+
+    @cached_property
+    def results(self) -> Results:
+        """A form left empty finds nothing; `$` finds everything."""
+        return self.finder.search(self.search, empty_finds_all=False)
+
+    def hits(self, documents: Iterable[int], first: int = 1) -> list[Hit]:
+        return [
+            Hit(self.catalog, document, self.translate, self.language, position)
+            for position, document in enumerate(documents, first)
+        ]
+
+    def document(self, database: str, mfn: int) -> int:
+        document = self.catalog.document(database.lower(), mfn)
+        if document is None:
+            raise RequestError(N_("There is no such record. It may have been withdrawn."), status=404)
+        return document
+
+    @property
+    def name(self) -> str:
+        return self.translate(self.settings.name or N_("Library catalogue"))
+
+    def filter_label(self, name: str, value: str) -> str:
+        if name == "type":
+            return self.translate(TYPES[value])
+        if name == "library":
+            return self.settings.libraries[value].name
+        if name == "language":
+            return str(self.catalog.manifest["languages"].get(value.lower(), {}).get(self.language, value))
+        return f"{value}–{value[:3]}9" if name == "decade" else value
+
+    def display(self, format: str) -> Callable[..., str]:
+        """The macro that shows one hit in this format."""
+        if format in self.settings.formats:
+            from opac.web.custom_formats import custom_display
+
+            return custom_display(format, self.settings, self.addresses, self.translate, self.display("BIB"))
+        macro: Callable[..., str] = vars(self.service.templates.get_template(f"formats/{format}.html").module)[
+            "display"
+        ]
+        return macro
+
+    def in_other_languages(self) -> list[tuple[str, str]]:
+        """Each language but the reader's, and this page's address in it."""
+        pairs = [] if isinstance(self._parameters, RequestError) else self._parameters
+        kept = [pair for pair in pairs if pair[1].strip() and pair[0] != "lang"]
+        address = self.addresses.page(self.addresses.path(request.path), [*kept, ("lang", "")], lang="")
+        return [(language, address + language) for language in LANGUAGES if language != self.language]
+
+    def render(self, template: str, status: int = 200, mimetype: str = "text/html", **values: Any) -> Response:
+        context = {"visit": self, "to": self.addresses, "_": self.translate, "ngettext": self.ngettext}
+        text = self.service.templates.get_template(template).render({"mark": _NO_MARKS, **context, **values})
+        if self.settings.ascii and mimetype == "text/html":
+            from opac.web.entities import as_ascii
+
+            text = as_ascii(text)
+        response = Response(text, status, mimetype=mimetype)
+        response.headers.extend([("Content-Language", self.language), ("Vary", "Accept-Language")])
+        return response
+
+
+_NO_MARKS = Highlighter()
+
+
+def _accepted_language() -> str:
+    """Werkzeug's `best_match` would prefer an exact "en" to a better "fr-RW"."""
+    if "HTTP_ACCEPT_LANGUAGE" not in request.environ:
+        return ""
+    asked = (tag[:3].rstrip("-_").lower() for tag, quality in request.accept_languages if quality)
+    return next((language for language in asked if language in LANGUAGES), "")

@@ -1,0 +1,87 @@
+"""The library's own pages under /site/, their search, and the answer to their request forms."""
+
+import re
+from pathlib import Path
+from urllib.parse import quote
+
+from flask import Response, abort, request, send_file
+
+from opac.errors import N_, RequestError
+from opac.expression import Term
+from opac.formats.highlight import Highlighter
+from opac.text import words
+from opac.web.state import Visit
+from opac.web.static_site.files import TEXT_TYPES, TYPES, extension, public_file, read_page
+
+_MOST_WORDS = 20
+_MOST_MATCHES = 30
+# A librarian's page may show a map from elsewhere, or hold a script. One that holds none is allowed none.
+_SCRIPTED = re.compile(r"(?i)<script|javascript:|\son[a-z]+\s*=")
+_POLICY = "base-uri 'self'"
+
+
+def page(name: str = "") -> Response:
+    """The two views have no extension, so a web server that sends the files itself passes them on."""
+    visit = Visit.now()
+    folder = visit.settings.site or abort(404)
+    if name == "search":
+        return _search(visit, folder)
+    if name == "request" and request.method == "POST":
+        return _slip(visit)
+    if request.method == "POST":
+        abort(405, ["GET", "HEAD"])
+    if name == "request":  # a slip that was bookmarked; nothing of it was kept
+        return _redirect(visit, "")
+    if not name or name.endswith("/"):
+        response = _send(_home(folder, name, visit.language) or abort(404))
+        response.vary.add("Accept-Language")
+        return response
+    if path := public_file(folder, name):
+        return _send(path)
+    return _redirect(visit, f"{name}/") if _home(folder, f"{name}/", visit.language) else abort(404)
+
+
+def _redirect(visit: Visit, name: str) -> Response:
+    return Response(status=302, headers={"Location": visit.addresses.page(visit.addresses.path(f"site/{name}"))})
+
+
+def _home(folder: Path, inside: str, language: str) -> Path | None:
+    names = (f"index.{language}.html", "index.html", "index.htm")
+    return next(filter(None, (public_file(folder, inside + name) for name in names)), None)
+
+
+def _send(path: Path) -> Response:
+    kind, policy = extension(path), _POLICY
+    if kind in TEXT_TYPES:
+        text = read_page(path)
+        response = Response(text, mimetype=TYPES[kind])
+        policy += "" if _SCRIPTED.search(text) else ";script-src 'none'"
+    else:
+        response = send_file(path, TYPES[kind])
+    response.headers["Content-Security-Policy"] = policy
+    return response
+
+
+def _search(visit: Visit, folder: Path) -> Response:
+    from opac.web.static_site.search import search_site
+
+    typed = visit.parameter("q").strip()
+    wanted = words(typed)
+    if len(wanted) > _MOST_WORDS:
+        raise RequestError(N_("Search this site for %(limit)d words at most."), limit=_MOST_WORDS)
+    matches = search_site(folder, wanted, visit.language)
+    mark = Highlighter(Term(word, truncated=True) for word in wanted)
+    return visit.render("site/search.html", typed=typed, total=len(matches), matches=matches[:_MOST_MATCHES], mark=mark)
+
+
+def _slip(visit: Visit) -> Response:
+    """Each field's name is its label, so a librarian can add a field, or a form, in HTML alone."""
+    filled = [(label, " ".join(value.split())) for label, value in visit.parameters if value.strip()]
+    subject = dict(filled).get("subject") or visit.translate(N_("Request to the library"))
+    lines = [(label, value) for label, value in filled if label not in ("subject", "lang")]
+    if not lines:
+        raise RequestError(N_("The form is empty. Go back and fill it in."))
+    body = "".join(f"{label}: {value}\r\n" for label, value in lines)
+    # All is percent-encoded, so nothing that was typed can add a header or a recipient.
+    mailto = f"mailto:{quote(visit.settings.email, '@')}?subject={quote(subject, '')}&body={quote(body, '')}"
+    return visit.render("site/slip.html", subject=subject, lines=lines, mailto=mailto)

@@ -1,0 +1,77 @@
+"""Every address that we link to is made here, so that all are right under any prefix."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+from urllib.parse import quote, quote_plus, unquote, urlsplit
+
+from opac.query import Search
+from opac.records.description import Description
+from opac.text import CharacterTable
+
+if TYPE_CHECKING:
+    from _typeshed.wsgi import WSGIApplication, WSGIEnvironment
+
+
+# Several times quicker than `quote_plus` itself, over a page's hundred links.
+_QUOTED = CharacterTable(lambda character: quote_plus(character, "$,/():*"))
+
+
+def _query(pairs: Iterable[tuple[str, object]]) -> str:
+    return "&".join([f"{name.translate(_QUOTED)}={str(value).translate(_QUOTED)}" for name, value in pairs])
+
+
+class Addresses:
+    """Links from the root of the host. They carry `lang` on if the reader chose one."""
+
+    def __init__(self, origin: str, prefix: str, lang: str = "") -> None:
+        self.origin, self.root, self._lang = origin, quote(prefix.rstrip("/")) + "/", lang
+
+    def absolute(self) -> "Addresses":
+        """The same addresses with their host, for what is read outside a page."""
+        addresses = Addresses(self.origin, "", self._lang)
+        addresses.root = self.origin + self.root
+        return addresses
+
+    def page(self, path: str = "", pairs: Iterable[tuple[str, object]] = (), /, **parameters: object) -> str:
+        """Parameters with no value are left out."""
+        given = [*pairs, *(pair for pair in {"lang": self._lang, **parameters}.items() if pair[1])]
+        return f"{self.root}{path}?{_query(given)}" if given else self.root + path
+
+    @staticmethod
+    def path(requested: str) -> str:
+        return quote(requested.lstrip("/"))
+
+    def search(self, search: Search, path: str = "search") -> str:
+        return self.page(path, search.parameters(), lang="")
+
+    def narrowing(self, search: Search) -> str:
+        """The beginning of the addresses that `narrowed` ends, since a page has dozens."""
+        address = self.search(search.changed())
+        return address + ("&" if "?" in address else "?")
+
+    @staticmethod
+    def narrowed(narrowing: str, name: str, value: str) -> str:
+        return f"{narrowing}{name}={value.translate(_QUOTED)}"
+
+    def heading(self, name: str, filed: str) -> str:
+        """The search for one author, subject, series, title or shelf mark."""
+        return f"{self.root}search?{name}={filed.translate(_QUOTED)}{self._lang and '&lang='}{self._lang}"
+
+    def record(self, about: Description, extension: str = "", **parameters: object) -> str:
+        return self.page(f"record/{quote(about.database)}/{about.mfn}{extension and '.'}{extension}", **parameters)
+
+
+class PublicAddress:
+    """Behind a proxy, make each request look as if it came to the `url` of the settings."""
+
+    def __init__(self, app: "WSGIApplication", url: str) -> None:
+        self._app, self._url = app, urlsplit(url)
+        self._prefix = unquote(self._url.path).encode().decode("latin-1")
+
+    def __call__(self, environ: "WSGIEnvironment", start_response: Any) -> Iterable[bytes]:
+        path = environ.get("PATH_INFO", "")
+        # Some proxies pass the prefix on, and some take it off.
+        if not environ.get("SCRIPT_NAME") and f"{path}/".startswith(f"{self._prefix}/"):
+            path = path[len(self._prefix) :]
+        public = {"wsgi.url_scheme": self._url.scheme, "HTTP_HOST": self._url.netloc, "SCRIPT_NAME": self._prefix}
+        return self._app({**environ, **public, "PATH_INFO": path}, start_response)

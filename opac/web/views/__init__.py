@@ -1,0 +1,1 @@
+"""The catalogue's pages and downloads. `web/app.py` maps each URL to its view."""

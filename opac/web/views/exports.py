@@ -1,0 +1,106 @@
+"""A search's hits, or one record, as a file to keep."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
+from typing import NamedTuple
+
+from flask import Response, request
+from werkzeug.exceptions import NotFound
+
+from opac.formats import spreadsheet
+from opac.formats.bibtex import bibtex
+from opac.formats.marc21 import as_marc
+from opac.formats.ris import ris
+from opac.query import one_of
+from opac.records.description import Description
+from opac.records.marc import MARCXML_NAMESPACE, to_iso2709, to_marcxml
+from opac.web.state import Visit
+
+MAX_EXPORT = 10_000  # records in one file
+_CHUNK = 50  # records sent at a time
+
+
+class Layout(NamedTuple):
+    """How one file is written. It holds nothing of the request, which is over before the file is."""
+
+    content_type: str
+    entry: Callable[[int], bytes]  # from a document
+    opening: str = ""
+    closing: str = ""
+
+
+def search(extension: str) -> Response:
+    """Too many hits for one file are never cut: the answer is a page that offers them in parts."""
+    visit = Visit.now()
+    layout = _layout(visit, extension)
+    results, first = visit.results, visit.search.h1
+    # Read again, because a Search keeps it within one page of h1.
+    h2 = int(found[0]) if (found := re.fullmatch("[0-9]{1,18}", visit.parameter("h2").strip())) else 0
+    last = min(h2, results.total) if h2 >= first else results.total
+    if last - first >= MAX_EXPORT:
+        parts = [(start, min(start + MAX_EXPORT - 1, last)) for start in range(first, last + 1, MAX_EXPORT)]
+        response = visit.render("protocols/parts.html", 422, extension=extension, parts=parts, limit=MAX_EXPORT)
+    else:
+        documents = list(islice(results.documents(first - 1), max(last - first + 1, 0)))
+        name = "records" if len(documents) == results.total or not documents else f"records-{first}-{last}"
+        response = _download(layout, documents, f"{name}.{extension}")
+    response.headers["X-Total-Count"] = str(results.total)
+    return response
+
+
+def record(database: str, mfn: int, extension: str) -> Response:
+    visit = Visit.now()
+    name = re.sub("[^a-z0-9]+", "-", f"{database.lower()}-{mfn}").strip("-")
+    return _download(_layout(visit, extension), [visit.document(database, mfn)], f"{name}.{extension}")
+
+
+def _layout(visit: Visit, extension: str) -> Layout:
+    catalog, addresses = visit.catalog, visit.addresses.absolute()
+
+    def described(write: Callable[[Description, str], str]) -> Callable[[int], bytes]:
+        def entry(document: int) -> bytes:
+            about = catalog.description(document)
+            return write(about, addresses.record(about, lang="")).encode()
+
+        return entry
+
+    match extension:
+        case "ris":
+            return Layout("application/x-research-info-systems; charset=utf-8", described(ris))
+        case "bib":
+            return Layout("application/x-bibtex; charset=utf-8", described(bibtex))
+        case "csv":
+            style = _separator(visit), visit.translate
+            row = described(lambda about, page: spreadsheet.row(about, page, *style))
+            return Layout("text/csv; charset=utf-8", row, spreadsheet.heading(*style))
+        case "mrc":
+            return Layout("application/marc", lambda document: to_iso2709(as_marc(catalog, document)))
+        case "xml":
+            return Layout(
+                "application/marcxml+xml; charset=utf-8",
+                lambda document: to_marcxml(as_marc(catalog, document), namespace=False),
+                f'<?xml version="1.0" encoding="UTF-8"?>\n<collection xmlns="{MARCXML_NAMESPACE}">\n',
+                "</collection>\n",
+            )
+    raise NotFound
+
+
+def _separator(visit: Visit) -> str:
+    """The browser's own language says more about the spreadsheet beside it than the language of our pages does."""
+    if asked := visit.parameter("separator").lower():
+        return spreadsheet.SEPARATORS[one_of("separator", asked, spreadsheet.SEPARATORS)]
+    accepted = (tag for tag in request.accept_languages.values() if tag != "*")
+    return spreadsheet.usual_separator(next(accepted, visit.language))
+
+
+def _download(layout: Layout, documents: Iterable[int], filename: str) -> Response:
+    def chunks() -> Iterator[bytes]:
+        yield layout.opening.encode()
+        entries = map(layout.entry, documents)
+        while chunk := b"".join(islice(entries, _CHUNK)):
+            yield chunk
+        yield layout.closing.encode()
+
+    headers = {"Content-Disposition": f'attachment; filename="{filename}"', "Vary": "Accept-Language"}
+    return Response(filter(None, chunks()), content_type=layout.content_type, headers=headers)
