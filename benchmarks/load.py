@@ -54,7 +54,7 @@ async def _crowd(port: int, texts: Iterator[str], clients: int, duration: float)
     """Gives the pages served and the errors."""
     end = time.monotonic() + duration
     visits = asyncio.gather(*(_client(port, texts, end) for _ in range(clients)))
-    answers = [sound for visit in await asyncio.wait_for(visits, duration + 30) for sound in visit]
+    answers = [sound for state in await asyncio.wait_for(visits, duration + 30) for sound in state]
     return sum(answers), answers.count(False)
 
 

@@ -10,9 +10,9 @@ from pathlib import Path
 
 from opac.errors import OpacError
 from opac.index.build.writer import build
-from opac.index.generations import Manifest, UnusableIndex, building, complete_generations, read_manifest
-from opac.index.jobs import Plan, same_settings
-from opac.index.sources import catalogue_plan
+from opac.index.generations import Manifest, UnusableIndex, build_lock, complete_generations, read_manifest
+from opac.index.jobs import IndexJob, same_settings
+from opac.index.sources import catalogue_job
 from opac.settings import Settings
 
 # Given about how many records there are, a context in which a function is told of those that are done.
@@ -23,23 +23,23 @@ def _unshown(expected: int) -> AbstractContextManager[Callable[[int], None]]:
     return nullcontext(lambda records: None)
 
 
-def plans(settings: Settings) -> list[Plan]:
-    found = [catalogue_plan(settings)] if settings.databases else []
+def index_jobs(settings: Settings) -> list[IndexJob]:
+    found = [catalogue_job(settings)] if settings.databases else []
     if settings.wwwisis:
-        from opac.wwwisis.index_jobs import wwwisis_plans
+        from opac.wwwisis.index_jobs import wwwisis_jobs
 
-        found += wwwisis_plans(settings)
+        found += wwwisis_jobs(settings)
     return found
 
 
-def sound_manifest(plan: Plan, thorough: bool = True) -> Manifest:
-    for name in complete_generations(plan.folder):
-        return read_manifest(plan.folder / name, thorough)
-    raise UnusableIndex(f"{plan.folder}: there is no index yet")
+def load_valid_manifest(job: IndexJob, thorough: bool = True) -> Manifest:
+    for name in complete_generations(job.folder):
+        return read_manifest(job.folder / name, thorough)
+    raise UnusableIndex(f"{job.folder}: there is no index yet")
 
 
 def refresh(
-    plan: Plan,
+    job: IndexJob,
     say: Callable[[str], None],
     *,
     force: bool = False,
@@ -48,28 +48,28 @@ def refresh(
 ) -> bool:
     """Gives whether the index was built. On an error the old one stays as it was."""
     # Looked at before the lock too, which a read-only index does not allow.
-    if not force and (old := _usable(plan, say)) and old.get("stamp") == plan.stamp():
+    if not force and (old := _usable(job, say)) and old.get("stamp") == job.fingerprint():
         return False
-    stamp, sources = plan.stamp(), plan.sources()
-    with building(plan.folder):
-        old = None if force else _usable(plan, lambda message: None)
-        if old and old.get("stamp") == stamp:
+    fingerprint, sources = job.fingerprint(), job.sources()
+    with build_lock(job.folder):
+        old = None if force else _usable(job, lambda message: None)
+        if old and old.get("stamp") == fingerprint:
             return False
 
         def approve(manifest: Manifest) -> Manifest:
-            if plan.stamp() != stamp:
+            if job.fingerprint() != fingerprint:
                 raise OpacError("a database changed while it was being read; index it again once the copy has finished")
             if not force:
                 _refuse_great_loss(manifest, old)
-            return {**manifest, "stamp": stamp}
+            return {**manifest, "stamp": fingerprint}
 
         with progress(sum(source.expected or 0 for source in sources)) as advance:
-            build(plan.folder, sources, processes=processes, progress=advance, approve=approve)
+            build(job.folder, sources, processes=processes, progress=advance, approve=approve)
     return True
 
 
 def ensure(
-    plan: Plan,
+    job: IndexJob,
     say: Callable[[str], None],
     warn: Callable[[str], None],
     *,
@@ -78,19 +78,19 @@ def ensure(
 ) -> None:
     """Refresh the index for a server, which had rather answer from an old one than not at all."""
     try:
-        refresh(plan, say, processes=processes, progress=progress)
+        refresh(job, say, processes=processes, progress=progress)
     except OpacError as error:
         # An index made by other settings may show what these keep private.
-        old = _usable(plan, lambda message: None)
-        if not old or not same_settings(old.get("stamp", ""), plan.stamp()):
+        old = _usable(job, lambda message: None)
+        if not old or not same_settings(old.get("stamp", ""), job.fingerprint()):
             raise
         warn(f"The last good index is kept: {error}")
-    report(plan, say, warn)
+    report(job, say, warn)
 
 
-def report(plan: Plan, say: Callable[[str], None], warn: Callable[[str], None]) -> None:
+def report(job: IndexJob, say: Callable[[str], None], warn: Callable[[str], None]) -> None:
     """What the index holds, what was detected, and what could not be read."""
-    manifest = sound_manifest(plan, thorough=False)
+    manifest = load_valid_manifest(job, thorough=False)
     for database in manifest["databases"]:
         first, *more = database.get("notes") or [""]
         count = f"{database['records']:,} record{'s' * (database['records'] != 1)}"
@@ -104,11 +104,11 @@ def losses(manifest: Manifest) -> list[str]:
     return [loss for database in manifest["databases"] for loss in database.get("losses", ())]
 
 
-def _usable(plan: Plan, say: Callable[[str], None]) -> Manifest | None:
+def _usable(job: IndexJob, say: Callable[[str], None]) -> Manifest | None:
     try:
-        return sound_manifest(plan)
+        return load_valid_manifest(job)
     except UnusableIndex as error:
-        if complete_generations(plan.folder):
+        if complete_generations(job.folder):
             say(f"{error}; building it again")
         return None
 
@@ -134,36 +134,36 @@ RETRY = 600  # polls before a build that failed is tried again: the disk may hav
 
 
 class Watcher:
-    def __init__(self, plans: Sequence[Plan], rebuild: Callable[[], None]) -> None:
-        self._plans, self._rebuild = plans, rebuild
-        self._stamps: list[str] = []
+    def __init__(self, index_jobs: Sequence[IndexJob], rebuild: Callable[[], None]) -> None:
+        self._jobs, self._rebuild = index_jobs, rebuild
+        self._fingerprints: list[str] = []
         self._quiet = 0
 
     def poll(self) -> None:
-        stamps = [plan.stamp() for plan in self._plans]
-        self._quiet = self._quiet + 1 if stamps == self._stamps else 0
-        self._stamps = stamps
-        if stamps == [_indexed_stamp(plan) for plan in self._plans]:
+        fingerprints = [job.fingerprint() for job in self._jobs]
+        self._quiet = self._quiet + 1 if fingerprints == self._fingerprints else 0
+        self._fingerprints = fingerprints
+        if fingerprints == [_indexed_fingerprint(job) for job in self._jobs]:
             self._quiet = 0
         elif self._quiet % RETRY == SETTLE:
             self._rebuild()
 
 
-def _indexed_stamp(plan: Plan) -> str | None:
+def _indexed_fingerprint(job: IndexJob) -> str | None:
     try:
-        return str(sound_manifest(plan, thorough=False).get("stamp"))
+        return str(load_valid_manifest(job, thorough=False).get("stamp"))
     except UnusableIndex:
         return None
 
 
-def watch(source: Path, plans: Sequence[Plan], say: Callable[[str], None]) -> None:
+def watch(source: Path, index_jobs: Sequence[IndexJob], say: Callable[[str], None]) -> None:
     def rebuild() -> None:
         say("The index is out of date. The old one answers until the new one is ready.")
         # In a process of its own, a build neither slows the pages nor leaves its memory behind.
         subprocess.run([sys.executable, "-m", "opac", "index", str(source)], check=False, stdin=subprocess.DEVNULL)
 
     def keep_polling() -> None:
-        watcher = Watcher(plans, rebuild)
+        watcher = Watcher(index_jobs, rebuild)
         while True:
             time.sleep(POLL)
             try:

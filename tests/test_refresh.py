@@ -15,7 +15,7 @@ import pytest
 import opac
 from opac.bundle import BUNDLE
 from opac.index import generations, sources
-from opac.refresh import SETTLE, Watcher, losses, plans, refresh, sound_manifest
+from opac.refresh import SETTLE, Watcher, index_jobs, load_valid_manifest, losses, refresh
 from opac.settings import load_settings
 from tests.support import Page, mfns, write_id, write_site
 
@@ -26,14 +26,14 @@ class Site:
     def __init__(self, folder):
         self.folder, self.settings = folder, write_site(folder, OLD)
         self.app = opac.create_app(self.settings)
-        (self.plan,) = plans(load_settings(self.settings))
+        (self.job,) = index_jobs(load_settings(self.settings))
         self.said = []
 
     def replace(self, records):
         write_id(self.folder / "main.id", records)
 
     def refresh(self, **options):
-        return refresh(self.plan, self.said.append, **options)
+        return refresh(self.job, self.said.append, **options)
 
     def titles(self):
         return [record["title"] for record in self.app.test_client().get("/search.json?q1=eau").json["records"]]
@@ -60,7 +60,7 @@ def test_only_settings_that_shape_the_index_rebuild_it(site):
     def rebuilds(**settings):
         text = write_site(site.folder / "draft", OLD, **settings).read_text("utf-8")
         site.settings.write_text(text, "utf-8")
-        return refresh(plans(load_settings(site.settings))[0], print)
+        return refresh(index_jobs(load_settings(site.settings))[0], print)
 
     (site.folder / "draft").mkdir()
     assert not rebuilds(opac="name = Other\n\n", more="[library x]\nexpression = EAU")
@@ -70,15 +70,15 @@ def test_only_settings_that_shape_the_index_rebuild_it(site):
 def test_another_installation_of_the_same_version_takes_the_index_as_it_is(site, monkeypatch):
     copies = {name: Path(shutil.copy(path, site.folder)) for name, path in sources.BUILT_IN.items()}
     monkeypatch.setattr(sources, "BUILT_IN", copies)
-    assert not refresh(plans(load_settings(site.settings))[0], print)
+    assert not refresh(index_jobs(load_settings(site.settings))[0], print)
 
 
 # The build dies, with no chance to tidy up, at its nth step on a file of the index; step 0 is the switch.
 DIE = """
 import os, sys
-from opac.refresh import plans, refresh
+from opac.refresh import index_jobs, refresh
 from opac.settings import load_settings
-(plan,), left = plans(load_settings(sys.argv[1])), [int(sys.argv[2])]
+(plan,), left = index_jobs(load_settings(sys.argv[1])), [int(sys.argv[2])]
 def count(event, arguments):
     writes = event == "open" and arguments[2] & (os.O_WRONLY | os.O_RDWR)
     changes = writes or event in ("os.rename", "os.remove", "os.rmdir", "os.mkdir")
@@ -99,7 +99,7 @@ def test_a_build_killed_at_any_moment_leaves_a_whole_index_and_the_next_succeeds
         site.replace(NEW)
         status = subprocess.call([sys.executable, "-c", DIE, site.settings, str(step)])
         answers.add((status, *site.titles()))
-        assert len(opac.Catalog.open(site.plan.folder).search("EAU")) == len(site.titles())
+        assert len(opac.Catalog.open(site.job.folder).search("EAU")) == len(site.titles())
         site.refresh()
         assert site.titles() == ["Eau nouvelle"] * 4
         if not status:
@@ -149,7 +149,7 @@ def test_searches_through_repeated_rebuilds_never_fail_or_mix(site):
         while not done.is_set():
             # As CGI does, one reader opens the index anew each time.
             titles = (
-                [r.fields[0][1] for r in opac.Catalog.open(site.plan.folder).search("EAU")] if afresh else site.titles()
+                [r.fields[0][1] for r in opac.Catalog.open(site.job.folder).search("EAU")] if afresh else site.titles()
             )
             seen.add((len(titles), *set(titles)))
         return seen
@@ -168,9 +168,9 @@ def test_searches_through_repeated_rebuilds_never_fail_or_mix(site):
 def test_a_database_that_changes_while_it_is_read_is_not_published(site):
     site.replace(NEW)
     stamps = count()
-    plan = type(site.plan)(site.plan.folder, lambda: str(next(stamps)), site.plan.sources)
+    job = type(site.job)(site.job.folder, lambda: str(next(stamps)), site.job.sources)
     with pytest.raises(opac.OpacError, match="changed while it was being read"):
-        refresh(plan, print)
+        refresh(job, print)
     assert site.titles() == ["Eau ancienne"] * 3
 
 
@@ -212,7 +212,7 @@ def test_the_rest_of_a_master_file_cut_short_is_served_and_the_loss_is_told(tmp_
     assert served == list(range(1, len(served) + 1))
     assert 70 < len(served) < 80
     assert f"MFN {len(served) + 1}" in caplog.text
-    assert losses(sound_manifest(plans(load_settings(tmp_path / "unr.mst"))[0])) == caplog.messages
+    assert losses(load_valid_manifest(index_jobs(load_settings(tmp_path / "unr.mst"))[0])) == caplog.messages
 
 
 def flip_a_byte(path):
@@ -240,7 +240,7 @@ def test_a_generation_that_is_still_being_copied_in_is_passed_over(site):
     partial = whole.with_name("generation-00000002-00000000")
     partial.mkdir()
     shutil.copy(whole / "manifest.json", partial)
-    assert opac.Catalog.open(site.plan.folder).generation == whole.name
+    assert opac.Catalog.open(site.job.folder).generation == whole.name
     assert site.titles() == ["Eau ancienne"] * 3
 
 
@@ -254,7 +254,7 @@ def test_under_cgi_a_missing_index_is_a_503_and_is_not_built(tmp_path, monkeypat
 
 def test_the_watcher_waits_for_a_copy_to_settle_and_does_not_hammer_a_failure(site):
     attempts = []
-    watcher = Watcher([site.plan], lambda: attempts.append(True))
+    watcher = Watcher([site.job], lambda: attempts.append(True))
     for size in (0, 0, 0, 0, 0, 1, 2, 3, 4, 5):
         if size:
             site.replace(NEW * size)

@@ -5,7 +5,7 @@ import time
 import click
 
 from opac.cli.terminal import PROCESSES, progress_bar, warn
-from opac.refresh import plans, refresh, report
+from opac.refresh import index_jobs, refresh, report
 from opac.settings import load_settings, settings_here
 
 
@@ -17,14 +17,14 @@ def command(path: str | None, force: bool) -> None:
 
     It returns at once when nothing has changed, so it can run on a timer. Running servers pick up the new index.
     """
-    from opac.web.state import Service
+    from opac.web.state import AppState
 
     settings = load_settings(path or settings_here())
-    for plan in plans(settings):
+    for job in index_jobs(settings):
         started = time.monotonic()
-        if not refresh(plan, warn, force=force, processes=PROCESSES, progress=progress_bar):
-            click.echo(f"The index in {plan.folder} is up to date.")
+        if not refresh(job, warn, force=force, processes=PROCESSES, progress=progress_bar):
+            click.echo(f"The index in {job.folder} is up to date.")
             continue
-        report(plan, click.echo, warn)
-        click.echo(f"Indexed in {time.monotonic() - started:.1f} s, into {plan.folder}")
-    Service(settings).compile_all()
+        report(job, click.echo, warn)
+        click.echo(f"Indexed in {time.monotonic() - started:.1f} s, into {job.folder}")
+    AppState(settings).compile_all()

@@ -10,7 +10,7 @@ from opac.expression import parse
 from opac.formats.isbd import reference
 from opac.index.catalog import Catalog
 from opac.profiles.marks import shown
-from opac.refresh import ensure, plans
+from opac.refresh import ensure, index_jobs
 from opac.settings import load_settings
 
 
@@ -22,11 +22,11 @@ def command(path: str, expression: str, limit: int | None) -> None:
     """List the records that an ISIS expression finds, as the expert box would."""
     parse(expression)  # a slip should not wait for a build
     settings = load_settings(path)
-    plan = next(iter(plans(settings)), None)
-    if not plan:
+    job = next(iter(index_jobs(settings)), None)
+    if not job:
         raise OpacError(f"{settings.source}: no database is named")
-    ensure(plan, lambda line: None, warn, processes=PROCESSES, progress=progress_bar)
-    catalog = Catalog.open(plan.folder)
+    ensure(job, lambda line: None, warn, processes=PROCESSES, progress=progress_bar)
+    catalog = Catalog.open(job.folder)
     hits = catalog.search(expression)
     click.echo(f"{len(hits)} record{'s' * (len(hits) != 1)}")
     for document in islice(hits.documents(), limit):

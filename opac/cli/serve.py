@@ -7,7 +7,7 @@ import click
 
 from opac.cli.terminal import PROCESSES, progress_bar, warn
 from opac.errors import OpacError
-from opac.refresh import ensure, plans, watch
+from opac.refresh import ensure, index_jobs, watch
 from opac.settings import DEMO, load_settings, settings_here
 
 
@@ -25,9 +25,9 @@ def command(path: str | None, host: str, port: int) -> None:
     settings = load_settings(path or settings_here())
     if settings.source.resolve() == DEMO.resolve():
         click.echo("This is the demo: its records are invented. To serve your own, run 'opac serve DATABASE.mst'.")
-    indexes = plans(settings)
-    for plan in indexes:
-        ensure(plan, click.echo, warn, processes=PROCESSES, progress=progress_bar)
+    indexes = index_jobs(settings)
+    for job in indexes:
+        ensure(job, click.echo, warn, processes=PROCESSES, progress=progress_bar)
     server = _listen(assemble(settings), host, port)
     watch(settings.source, indexes, click.echo)
     (address, bound), *_ = getattr(server, "effective_listen", None) or [(server.effective_host, server.effective_port)]

@@ -8,12 +8,12 @@ from markupsafe import Markup
 from opac.records.description import Description
 
 
-class Addresses(Protocol):
+class Urls(Protocol):
     def heading(self, name: str, filed: str) -> str: ...
 
 
 def headings(
-    name: str, texts: Iterable[str], about: Description, to: Addresses, mark: Callable[[str], Markup], separator: str
+    name: str, texts: Iterable[str], about: Description, to: Urls, mark: Callable[[str], Markup], separator: str
 ) -> Markup:
     """Each is followed by its twin in the original script, if it has one."""
     links = []

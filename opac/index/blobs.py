@@ -13,7 +13,7 @@ def map_file(path: Path) -> mmap.mmap:
         return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
 
 
-class TableWriter:
+class BlobWriter:
     """The layout is the entries, then where each starts and the last one ends, then their number."""
 
     def __init__(self, path: Path) -> None:
@@ -30,13 +30,13 @@ class TableWriter:
             file.write(self._offsets + array("Q", [len(self._offsets) - 1]))
 
 
-def write_table(path: Path, entries: Iterable[bytes]) -> None:
-    table = TableWriter(path)
+def write_blobs(path: Path, entries: Iterable[bytes]) -> None:
+    table = BlobWriter(path)
     table.extend(entries)
     table.finish()
 
 
-class Table:
+class BlobFile:
     def __init__(self, path: Path) -> None:
         self._data = map_file(path)
         self._view = memoryview(self._data)

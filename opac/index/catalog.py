@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, NamedTuple, overload
 from pyroaring import BitMap
 
 from opac.expression import Node, parse
-from opac.index.blobs import Table
+from opac.index.blobs import BlobFile
 from opac.index.datestamps import Datestamps
-from opac.index.evaluation import Documents, Evaluation, Work
-from opac.index.generations import Manifest, UnusableIndex, building, complete_generations, read_manifest
-from opac.index.key_normalizer import Keying
+from opac.index.evaluation import Budget, Documents, Evaluation
+from opac.index.generations import Manifest, UnusableIndex, build_lock, complete_generations, read_manifest
+from opac.index.key_normalizer import KeyNormalizer
 from opac.index.keyspaces import Dictionaries, FstSpace, ProfileSpace, fst_space
 from opac.index.ordering import ORDERINGS, Ordering
 from opac.records.description import Description
@@ -39,28 +39,30 @@ class Catalog:
         """Every file is opened here, because the next build removes them."""
         self.generation, self.manifest = generation.name, read_manifest(generation)
         dictionaries = Dictionaries(generation, self.manifest["dictionaries"])
-        self._records, self._descriptions = Table(generation / "records"), Table(generation / "descriptions")
+        self._records, self._descriptions = BlobFile(generation / "records"), BlobFile(generation / "descriptions")
         self.datestamps = Datestamps(generation / "datestamps", self.manifest["built"])
         self.orderings = {name: Ordering(generation / f"by-{name}") for name in ORDERINGS}
-        self.keys = ProfileSpace(dictionaries, Table(generation / "wordings"))
+        self.keys = ProfileSpace(dictionaries, BlobFile(generation / "wordings"))
         # For each facet, its values and their documents, once a request has needed them.
         self.filters: dict[str, list[tuple[str, Documents]]] = {}
         self.databases: dict[str, IndexedDatabase] = {}
-        postings = Table(generation / "postings")
+        postings = BlobFile(generation / "postings")
         for number, about in enumerate(self.manifest["databases"]):
-            keying = about["keying"] and Keying.from_json(about["keying"])
-            own = FstSpace(dictionaries, fst_space(number), postings, keying, about["groups"]) if keying else None
+            normalizer = about["keying"] and KeyNormalizer.from_json(about["keying"])
+            own = (
+                FstSpace(dictionaries, fst_space(number), postings, normalizer, about["groups"]) if normalizer else None
+            )
             documents = range(about["first"], about["first"] + about["records"])
             self.databases[about["name"]] = IndexedDatabase(about["name"], documents, about, own)
 
     @classmethod
     def build(cls, folder: str | Path, records: Iterable[Record], fst: "Fst") -> "Catalog":
         """Index the records by the FST's keys, in place of any index that `folder` holds."""
-        from opac.index.build.extract import Recipe
-        from opac.index.build.writer import Source, build
+        from opac.index.build.extract import ExtractionRules
+        from opac.index.build.writer import IndexSource, build
 
-        with building(Path(folder)):
-            build(Path(folder), [Source(Recipe("main", fst=fst), records)])
+        with build_lock(Path(folder)):
+            build(Path(folder), [IndexSource(ExtractionRules("main", fst=fst), records)])
             return cls.open(folder)
 
     @classmethod
@@ -79,15 +81,15 @@ class Catalog:
 
     def search(self, expression: str) -> "Hits":
         """The records that an ISIS expression finds, in MFN order, each read when it is asked for."""
-        return Hits(self, self.find_as_expert(parse(expression), Work()))
+        return Hits(self, self.find_as_expert(parse(expression), Budget()))
 
-    def find_as_expert(self, tree: Node, work: Work) -> Documents:
+    def find_as_expert(self, tree: Node, budget: Budget) -> Documents:
         """Search each database by its own FST's keys if it has them, or else by ours."""
         own = [database for database in self.databases.values() if database.own_keys]
-        found = Evaluation(self.keys, work).run(tree) if len(own) < len(self.databases) else BitMap()
+        found = Evaluation(self.keys, budget).run(tree) if len(own) < len(self.databases) else BitMap()
         for database in own:
             assert database.own_keys
-            found = found - BitMap(database.documents) | Evaluation(database.own_keys, work).run(tree)
+            found = found - BitMap(database.documents) | Evaluation(database.own_keys, budget).run(tree)
         return found
 
     @cached_property

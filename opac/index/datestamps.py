@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from pyroaring import BitMap
 
-from opac.index.blobs import Table, write_table
+from opac.index.blobs import BlobFile, write_blobs
 
 # Stands for the moment of the switch, which is not known while the files are written. Any earlier date would hide a
 # change from a harvester that came by in between.
@@ -23,7 +23,7 @@ AT_SWITCH = 2**32 - 1
 _DATES, _BY_DATE, _MFNS, _RUNS = range(4)
 
 
-class Run(NamedTuple):
+class DatedItems(NamedTuple):
     """Consecutive items of one database."""
 
     database: str
@@ -31,7 +31,7 @@ class Run(NamedTuple):
     dates: "array[int]"
 
 
-def write_datestamps(path: Path, present: Sequence[Run], withdrawn: Sequence[Run]) -> None:
+def write_datestamps(path: Path, present: Sequence[DatedItems], withdrawn: Sequence[DatedItems]) -> None:
     """The MFNs of each withdrawn run are in order."""
     dates, mfns, starts = array("I"), array("Q"), []
     for run in (*present, *withdrawn):
@@ -40,7 +40,7 @@ def write_datestamps(path: Path, present: Sequence[Run], withdrawn: Sequence[Run
         mfns += run.mfns
     by_date = array("I", sorted(range(len(dates)), key=dates.__getitem__))
     runs = marshal.dumps((starts[: len(present)], starts[len(present) :]))
-    write_table(path, [dates.tobytes(), by_date.tobytes(), mfns.tobytes(), runs])
+    write_blobs(path, [dates.tobytes(), by_date.tobytes(), mfns.tobytes(), runs])
 
 
 def instant(seconds: int) -> str:
@@ -51,7 +51,7 @@ class Datestamps:
     """Indexed by item, it gives seconds since 1970."""
 
     def __init__(self, path: Path, switched: int) -> None:
-        self._table, self._switched = Table(path), switched
+        self._table, self._switched = BlobFile(path), switched
         self._dates = self._table.integers(_DATES)
 
     def __getitem__(self, item: int) -> int:

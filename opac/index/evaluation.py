@@ -18,20 +18,20 @@ MAX_WORK = 3_000_000
 _READ_POSTINGS, _LOCATE_TERM = 60, 7
 
 
-class Work:
+class Budget:
     """What one request has asked of the index so far."""
 
     def __init__(self) -> None:
         self.steps = 0
 
-    def charge(self, steps: int) -> None:
+    def spend(self, steps: int) -> None:
         self.steps += steps
         if self.steps > MAX_WORK:
             raise RequestError(N_("This search asks for too much work. Use fewer or rarer words."), status=422)
 
 
 class KeySpace(Protocol):
-    def documents(self, term: Term, work: Work) -> Documents: ...
+    def documents(self, term: Term, budget: Budget) -> Documents: ...
 
     def postings(self, document: int) -> Sequence[Posting]: ...
 
@@ -41,15 +41,15 @@ class KeySpace(Protocol):
 class Evaluation:
     """One request's searches in one key space. Each term is looked up once."""
 
-    def __init__(self, space: KeySpace, work: Work) -> None:
-        self._space, self._work = space, work
+    def __init__(self, space: KeySpace, budget: Budget) -> None:
+        self._space, self._budget = space, budget
         self._found: dict[Node, Documents] = {}
 
     def run(self, node: Node) -> Documents:
         if isinstance(node, Term):
             term = node._replace(quoted=False) if node.quoted else node
             if term not in self._found:
-                self._found[term] = self._space.documents(term, self._work)
+                self._found[term] = self._space.documents(term, self._budget)
             return self._found[term]
         positional = [at for at, (operator, _) in enumerate(node.rest) if operator not in (OR, AND, NOT)]
         done = positional[-1] + 1 if positional else 0
@@ -77,7 +77,7 @@ class Evaluation:
         """Positions are kept by document, so only those that hold the terms are read."""
         if chain not in self._found:
             candidates, places = self._candidates(chain), self._locator(chain)
-            self._work.charge(len(candidates) * (_READ_POSTINGS + _LOCATE_TERM * _count_terms(chain)))
+            self._budget.spend(len(candidates) * (_READ_POSTINGS + _LOCATE_TERM * _count_terms(chain)))
             self._found[chain] = BitMap(one for one in candidates if places(self._space.postings(one)))
         return self._found[chain]
 
@@ -116,7 +116,7 @@ class Evaluation:
             depth = 1 if operator == FIELD else 2
             shared = {place[:depth] for place in left} & {place[:depth] for place in right}
             return {place for place in left | right if place[:depth] in shared}
-        self._work.charge(len(left) * len(right) // 8)
+        self._budget.spend(len(left) * len(right) // 8)
         reach = len(operator)
         distances = range(reach + 1) if operator[0] == "." else (reach,)
         pairs = [(a, b) for a in left for b in right if abs(a[2] - b[2]) in distances and a[:2] == b[:2]]

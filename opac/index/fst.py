@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from opac.errors import OpacError
 from opac.index.fst_files import read_alphabet, read_any, read_stopwords, read_uppercase
-from opac.index.key_normalizer import Keying
+from opac.index.key_normalizer import KeyNormalizer
 from opac.pft.format import Format
 from opac.pft.modes import CAPITALS
 from opac.pft.run import ALONE, Context
@@ -28,7 +28,7 @@ _SUBFIELD_MARK = re.compile(r"\^.?")
 _WORDS = 4
 
 
-class Entry(NamedTuple):
+class FstLine(NamedTuple):
     id: int
     technique: int
     format: Format
@@ -69,9 +69,9 @@ class Fst:
     ) -> None:
         if key_length < 1:
             raise OpacError(f"{name}: expected a key length of 1 or more, found {key_length}")
-        self.keying = Keying(read_uppercase(Path(uppercase), encoding) if uppercase else None, key_length)
+        self.normalizer = KeyNormalizer(read_uppercase(Path(uppercase), encoding) if uppercase else None, key_length)
         self._source, self._name, self._include_dir, self._encoding = source, name, include_dir, encoding
-        self._stopwords = frozenset(self.keying.key(word).strip() for word in stopwords)
+        self._stopwords = frozenset(self.normalizer.key(word).strip() for word in stopwords)
         self._letters = CharacterTable(_letter_or_blank)
         if alphabet:
             letters, known = read_alphabet(Path(alphabet), encoding)
@@ -106,7 +106,7 @@ class Fst:
         )
 
     @cached_property
-    def entries(self) -> list[Entry]:
+    def entries(self) -> list[FstLine]:
         lines = re.split(r"\r\n?|\n", self._source.lstrip("\ufeff").rstrip("\x1a"))
         return [self._entry(line, number) for number, line in enumerate(lines, 1) if not _COMMENT.fullmatch(line)]
 
@@ -124,7 +124,7 @@ class Fst:
                 self._collect(text, entry, found)
         return iter(dict.fromkeys(found))
 
-    def _entry(self, line: str, number: int) -> Entry:
+    def _entry(self, line: str, number: int) -> FstLine:
         if not (head := _LINE.match(line)):
             raise OpacError(f"{self._name}, line {number}: expected an id, a technique from 0 to 8 and a format")
         compiled = Format(
@@ -134,13 +134,13 @@ class Fst:
             line=number,
             column=head.end() + 1,
             encoding=self._encoding,
-            capitals=self.keying.table or CAPITALS,
+            capitals=self.normalizer.table or CAPITALS,
         )
-        return Entry(int(head[1]), int(head[2]), compiled)
+        return FstLine(int(head[1]), int(head[2]), compiled)
 
-    def _collect(self, text: str, entry: Entry, found: list[Posting]) -> None:
+    def _collect(self, text: str, entry: FstLine, found: list[Posting]) -> None:
         field_id, technique, _ = entry
-        upper, length = self.keying.upper, self.keying.key_length
+        upper, length = self.normalizer.upper, self.normalizer.key_length
         prefix = ""
         if technique > _WORDS:
             technique -= _WORDS

@@ -62,14 +62,14 @@ def read_manifest(generation: Path, thorough: bool = False) -> Manifest:
 
 
 @contextmanager
-def building(folder: Path) -> Iterator[None]:
+def build_lock(folder: Path) -> Iterator[None]:
     """One build at a time. The system frees the lock of a build that was killed."""
     from filelock import FileLock
 
     try:
         for missing in [path for path in (*reversed(folder.parents), folder) if not path.is_dir()]:
             missing.mkdir(exist_ok=True)
-            open_like(missing.parent, missing)
+            copy_read_permissions(missing.parent, missing)
         with FileLock(folder / "build.lock"):
             yield
     except OSError as error:
@@ -78,7 +78,7 @@ def building(folder: Path) -> Iterator[None]:
 
 @contextmanager
 def new_generation(folder: Path) -> Iterator[Path]:
-    """An empty generation, which is removed unless it is published. Call it while `building`."""
+    """An empty generation, which is removed unless it is published. Call it while `build_lock`."""
     names, complete = _generations(folder), complete_generations(folder)
     _remove(folder, [name for name in names if name not in complete])
     number = int(names[0].split("-")[1]) + 1 if names else 1
@@ -94,10 +94,10 @@ def new_generation(folder: Path) -> Iterator[Path]:
 def publish(generation: Path, manifest: Manifest) -> int:
     """Make it the current generation, once all of it is on the disk: the power may fail. Gives the time."""
     files = {}
-    open_like(generation.parent, generation)
+    copy_read_permissions(generation.parent, generation)
     for path in sorted(generation.iterdir()):
         _flush(path)
-        open_like(generation.parent, path)
+        copy_read_permissions(generation.parent, path)
         files[path.name] = [path.stat().st_size, _file_checksum(path)]
     built = int(time.time())
     manifest = json.loads(json.dumps({"version": VERSION, **manifest, "built": built, "files": files}))
@@ -109,7 +109,7 @@ def write_safely(path: Path, data: bytes) -> None:
     draft = path.with_suffix(".draft")
     draft.write_bytes(data)
     _flush(draft)
-    open_like(path.parent, draft)
+    copy_read_permissions(path.parent, draft)
     draft.replace(path)
     with suppress(OSError):  # Windows cannot open a folder, and has no need to
         descriptor = os.open(path.parent, os.O_RDONLY)
@@ -119,7 +119,7 @@ def write_safely(path: Path, data: bytes) -> None:
             os.close(descriptor)
 
 
-def open_like(folder: Path, path: Path) -> None:
+def copy_read_permissions(folder: Path, path: Path) -> None:
     """Let those who can read the index folder read `path` too, whatever the umask: the web server is another user."""
     with suppress(OSError):  # some file systems have no modes
         readers = folder.stat().st_mode & (0o555 if path.is_dir() else 0o444)

@@ -6,17 +6,17 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from opac import __version__
-from opac.index.build.writer import Source
+from opac.index.build.writer import IndexSource
 
 
 @dataclass(frozen=True)
-class Plan:
+class IndexJob:
     folder: Path
-    stamp: Callable[[], str]  # changes when the index has to be built again
-    sources: Callable[[], list[Source]]
+    fingerprint: Callable[[], str]  # changes when the index has to be built again
+    sources: Callable[[], list[IndexSource]]
 
 
-def stamp_of(settings: object, files: Iterable[Path | None]) -> str:
+def fingerprint_of(settings: object, files: Iterable[Path | None]) -> str:
     """A digest of some settings, a blank, and a digest of our version and of the size and time of each file."""
     states = [("version", __version__)]
     for path in filter(None, files):
@@ -28,5 +28,5 @@ def stamp_of(settings: object, files: Iterable[Path | None]) -> str:
     return " ".join(hashlib.sha256(ascii(part).encode()).hexdigest() for part in (settings, states))
 
 
-def same_settings(stamp: str, other: str) -> bool:
-    return stamp.partition(" ")[0] == other.partition(" ")[0]
+def same_settings(fingerprint: str, other: str) -> bool:
+    return fingerprint.partition(" ")[0] == other.partition(" ")[0]

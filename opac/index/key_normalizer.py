@@ -7,7 +7,7 @@ from typing import Any
 from opac.text import CharacterTable, fold
 
 
-class Keying:
+class KeyNormalizer:
     """An upper-case table (None folds by Unicode) and a key length in characters."""
 
     def __init__(self, uppercase: Mapping[str, str] | None = None, key_length: int = 60) -> None:
@@ -34,5 +34,5 @@ class Keying:
         return {"uppercase": self._uppercase, "key_length": self.key_length}
 
     @classmethod
-    def from_json(cls, value: Mapping[str, Any]) -> "Keying":
+    def from_json(cls, value: Mapping[str, Any]) -> "KeyNormalizer":
         return cls(value["uppercase"], value["key_length"])

@@ -9,10 +9,10 @@ from pyroaring import BitMap
 
 from opac.expression import Term
 from opac.index import keys
-from opac.index.blobs import Table
-from opac.index.evaluation import Documents, Locator, Place, Posting, Work
-from opac.index.key_normalizer import Keying
-from opac.index.postings import Dictionary, Entry
+from opac.index.blobs import BlobFile
+from opac.index.evaluation import Budget, Documents, Locator, Place, Posting
+from opac.index.key_normalizer import KeyNormalizer
+from opac.index.postings import Dictionary, TermInfo
 from opac.text import fold, in_word, split
 
 OURS = "k"
@@ -44,7 +44,7 @@ class Dictionaries:
         home = self._homes[field]
         return home.documents_from(field, key) if truncated else home.documents(field, key)
 
-    def entries(self, field: str, start: str = "", backwards: bool = False) -> Iterator[Entry]:
+    def entries(self, field: str, start: str = "", backwards: bool = False) -> Iterator[TermInfo]:
         return self._homes[field].entries(field, start, backwards) if field in self._homes else iter(())
 
     def stored(self, field: str, label: str) -> bytes | None:
@@ -54,7 +54,7 @@ class Dictionaries:
 class ProfileSpace:
     """Here a term of several words is a phrase, which is also how it matches a whole name or subject."""
 
-    def __init__(self, dictionaries: Dictionaries, wordings: Table) -> None:
+    def __init__(self, dictionaries: Dictionaries, wordings: BlobFile) -> None:
         self._dictionaries, self._wordings = dictionaries, wordings
 
     def has_word(self, word: str) -> bool:
@@ -63,34 +63,34 @@ class ProfileSpace:
     def keyed(self, number: int, key: str, truncated: bool = False) -> Documents:
         return self._dictionaries.documents(field_name(OURS, number), key, truncated)
 
-    def entries(self, number: int, start: str = "", backwards: bool = False) -> Iterator[Entry]:
+    def entries(self, number: int, start: str = "", backwards: bool = False) -> Iterator[TermInfo]:
         return self._dictionaries.entries(field_name(OURS, number), start, backwards)
 
     def vocabulary(self, length: int) -> list[str]:
         """The words of this many letters."""
         return (self._dictionaries.stored(field_name(OURS, keys.ANY), f"words {length}") or b"").decode().split()
 
-    def documents(self, term: Term, work: Work) -> Documents:
+    def documents(self, term: Term, budget: Budget) -> Documents:
         found = []
         anywhere = (keys.ANY, keys.BARCODE, keys.SHELFMARK) if term.text else (keys.DATABASE,)  # $ is every record
         for number in term.ids or anywhere:
-            work.charge(_LOOKUP)
+            budget.spend(_LOOKUP)
             if number in keys.CODE_IDS or number in keys.HEADING_IDS:
                 found.append(self.keyed(number, _whole_key(number, term), term.truncated))
             else:
-                found.append(self._phrase(number, *_words(term), work))
+                found.append(self._phrase(number, *_words(term), budget))
         return found[0] if len(found) == 1 else BitMap.union(*found)
 
-    def _phrase(self, number: int, words: list[str], truncated: bool, work: Work) -> Documents:
+    def _phrase(self, number: int, words: list[str], truncated: bool, budget: Budget) -> Documents:
         if not words:
             return BitMap()
         found = self.keyed(number, words[-1], truncated)
         if len(words) == 1:
             return found
         for word in set(words[:-1]):
-            work.charge(_LOOKUP)
+            budget.spend(_LOOKUP)
             found = found and found & self.keyed(number, word)
-        work.charge(len(found))
+        budget.spend(len(found))
         needle = f" {' '.join(words)}{'' if truncated else ' '}".encode()
         holders = self._wordings.containing(needle, found)
         if number == keys.ANY:
@@ -137,22 +137,27 @@ class FstSpace:
     """Here a term is one key, as in CISIS."""
 
     def __init__(
-        self, dictionaries: Dictionaries, name: str, postings: Table, keying: Keying, groups: dict[str, list[str]]
+        self,
+        dictionaries: Dictionaries,
+        name: str,
+        postings: BlobFile,
+        normalizer: KeyNormalizer,
+        groups: dict[str, list[str]],
     ) -> None:
-        self._dictionaries, self._name, self._postings, self.keying = dictionaries, name, postings, keying
-        self._groups = {keying.key(f"ANY {name}"): members for name, members in groups.items()}
+        self._dictionaries, self._name, self._postings, self.normalizer = dictionaries, name, postings, normalizer
+        self._groups = {normalizer.key(f"ANY {name}"): members for name, members in groups.items()}
 
-    def entries(self, start: str = "") -> Iterator[Entry]:
+    def entries(self, start: str = "") -> Iterator[TermInfo]:
         """The dictionary, from the key `start` on."""
         return self._dictionaries.entries(field_name(self._name, keys.ANY), start)
 
     def keyed(self, key: str, number: int = keys.ANY, truncated: bool = False) -> Documents:
         return self._dictionaries.documents(field_name(self._name, number), key, truncated)
 
-    def documents(self, term: Term, work: Work) -> Documents:
+    def documents(self, term: Term, budget: Budget) -> Documents:
         # An FST may use id 0 like any other, so each of its ids is stored one higher.
         numbers, wanted = [number + 1 for number in term.ids] or [keys.ANY], self._keys(term)
-        work.charge(_LOOKUP * len(numbers) * len(wanted))
+        budget.spend(_LOOKUP * len(numbers) * len(wanted))
         return BitMap().union(*(self.keyed(key, number, truncated) for key, truncated in wanted for number in numbers))
 
     def postings(self, document: int) -> Sequence[Posting]:
@@ -163,11 +168,11 @@ class FstSpace:
         return _key_locator(self._keys(term), frozenset(term.ids) or None)
 
     def _keys(self, term: Term) -> list[tuple[str, bool]]:
-        group = None if term.truncated else self._groups.get(" ".join(self.keying.key(term.text).split()))
+        group = None if term.truncated else self._groups.get(" ".join(self.normalizer.key(term.text).split()))
         terms = [Term(one.removesuffix("$"), one.endswith("$")) for one in group] if group else [term]
         wanted = []
         for one in terms:
-            key = self.keying.key(one.text)
+            key = self.normalizer.key(one.text)
             if one.truncated:
                 wanted.append((key, True))
             if not one.truncated or key.endswith(" "):  # CISIS pads keys with blanks, so `PLANT $` finds PLANT too

@@ -7,7 +7,7 @@ from pyroaring import BitMap
 
 from opac.expression import Term
 from opac.index.catalog import Catalog
-from opac.index.evaluation import Documents, Work
+from opac.index.evaluation import Budget, Documents
 from opac.records.record import Record
 
 
@@ -39,11 +39,11 @@ class Lookups:
     def count_postings(self, term: str) -> int:
         if not (keys := self.indexed.own_keys):
             return len(self._holders(term))
-        key = keys.keying.key(term).rstrip(" ")
+        key = keys.normalizer.key(term).rstrip(" ")
         entry = next(keys.entries(key), None)
         return entry.postings if entry and entry.key == key else 0
 
     def _holders(self, term: str) -> Documents:
         if keys := self.indexed.own_keys:
-            return keys.keyed(keys.keying.key(term).rstrip(" "))
-        return self.catalog.keys.documents(Term(term), Work()) & BitMap(self.indexed.documents)
+            return keys.keyed(keys.normalizer.key(term).rstrip(" "))
+        return self.catalog.keys.documents(Term(term), Budget()) & BitMap(self.indexed.documents)

@@ -12,7 +12,7 @@ from typing import Any
 
 from pyroaring import BitMap
 
-from opac.index.blobs import Table, write_table
+from opac.index.blobs import BlobFile, write_blobs
 from opac.index.evaluation import Documents
 
 ORDERINGS = ("mfn", "title", "author", "newest", "oldest", "entered")
@@ -28,12 +28,12 @@ def write_ordering(path: Path, keys: Sequence[Any]) -> None:
     for rank, document in enumerate(documents):
         ranks[document] = rank
     bands = (BitMap(documents[at : at + BAND]).serialize() for at in range(0, len(documents), BAND))
-    write_table(path, [ranks.tobytes(), documents.tobytes(), *bands])
+    write_blobs(path, [ranks.tobytes(), documents.tobytes(), *bands])
 
 
 class Ordering:
     def __init__(self, path: Path) -> None:
-        table = Table(path)
+        table = BlobFile(path)
         self._ranks, self.documents = table.integers(_RANKS), table.integers(_DOCUMENTS)
         self._bands = range(_FIRST_BAND, len(table))
         self._band = lru_cache(maxsize=None)(lambda number: BitMap.deserialize(table[number]))

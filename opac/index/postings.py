@@ -37,7 +37,7 @@ _KEY_COST = 100
 _FEW = 20  # documents, which unpickle sooner as a tuple than as an array
 
 
-class Entry(NamedTuple):
+class TermInfo(NamedTuple):
     key: str
     records: int
     postings: int
@@ -188,7 +188,7 @@ class Dictionary:
             documents.extend(_ids(info))
         return BitMap(documents, optimize=False)
 
-    def entries(self, field: str, start: str, backwards: bool = False) -> Iterator[Entry]:
+    def entries(self, field: str, start: str, backwards: bool = False) -> Iterator[TermInfo]:
         """The keys from `start` on, or those before it, nearest first."""
         terms, head = self._terms, self._heads[field]
 
@@ -201,7 +201,7 @@ class Dictionary:
             if not term.startswith(head):
                 return
             _, postings, records, _, _, _, document, _ = _TERM_INFO.unpack(terms.dbfile.get(at, _TERM_INFO.size))
-            yield Entry(_decode(term), records, int(postings), document)
+            yield TermInfo(_decode(term), records, int(postings), document)
 
 
 def _ids(info: bytes) -> Sequence[int]:

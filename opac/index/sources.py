@@ -6,10 +6,10 @@ from itertools import islice
 from pathlib import Path
 
 from opac.errors import OpacError
-from opac.index.build.extract import Recipe
-from opac.index.build.writer import Source
+from opac.index.build.extract import ExtractionRules
+from opac.index.build.writer import IndexSource
 from opac.index.fst import Fst, read_any
-from opac.index.jobs import Plan, stamp_of
+from opac.index.jobs import IndexJob, fingerprint_of
 from opac.profiles.choice import SAMPLE, choose_profile, explain
 from opac.profiles.profile import BUILT_IN, Profile
 from opac.records.database import Database, database_files, open_database
@@ -23,17 +23,19 @@ from opac.settings import DatabaseSettings, Settings
 _LOSSES_KEPT = 1000
 
 
-def catalogue_plan(settings: Settings) -> Plan:
+def catalogue_job(settings: Settings) -> IndexJob:
     # By content, since each installation gives the same files other times.
     profiles = [zlib.crc32(path.read_bytes()) for path in BUILT_IN.values()]
     choices = [_choices(database) for database in settings.databases]
 
-    def stamp() -> str:
+    def fingerprint() -> str:
         files = [file for database in settings.databases for file in _files(database, settings.language)]
-        return stamp_of((choices, profiles), files)
+        return fingerprint_of((choices, profiles), files)
 
-    return Plan(
-        settings.index_folder, stamp, lambda: [_source(database, settings.language) for database in settings.databases]
+    return IndexJob(
+        settings.index_folder,
+        fingerprint,
+        lambda: [_source(database, settings.language) for database in settings.databases],
     )
 
 
@@ -86,7 +88,7 @@ def code_page(database: Database) -> str | None:
         return None
 
 
-def _source(settings: DatabaseSettings, language: str) -> Source:
+def _source(settings: DatabaseSettings, language: str) -> IndexSource:
     database, profile, notes = open_with_profile(settings, language)
     encoding = code_page(database)
     fst, groups = None, {}
@@ -101,11 +103,13 @@ def _source(settings: DatabaseSettings, language: str) -> Source:
         )
         if terms := settings.any or companion(settings.fst, ".any"):
             groups = read_any(terms, encoding or "utf-8")
-    recipe = Recipe(settings.name, profile, fst, tuple(read_gizmo(path) for path in settings.gizmo))
-    return source_of(database, recipe, groups, notes)
+    rules = ExtractionRules(settings.name, profile, fst, tuple(read_gizmo(path) for path in settings.gizmo))
+    return source_of(database, rules, groups, notes)
 
 
-def source_of(database: Database, recipe: Recipe, groups: dict[str, list[str]], notes: list[str]) -> Source:
+def source_of(
+    database: Database, rules: ExtractionRules, groups: dict[str, list[str]], notes: list[str]
+) -> IndexSource:
     """The manifest keeps the notes and the losses, so that they are said again while the index lasts."""
     losses: list[str] = []
 
@@ -115,4 +119,4 @@ def source_of(database: Database, recipe: Recipe, groups: dict[str, list[str]], 
             losses[_LOSSES_KEPT:] = [f"{database.path}: and {len(losses) - _LOSSES_KEPT} more losses"]
 
     about = {"file": database.path.name, "encoding": code_page(database), "notes": notes, "losses": losses}
-    return Source(recipe, records(), database.expected, groups, about)
+    return IndexSource(rules, records(), database.expected, groups, about)

@@ -11,7 +11,7 @@ Watch = Callable[[Path], Path]
 _MOST = 1000
 
 
-class Kept(Generic[T]):
+class FileCache(Generic[T]):
     def __init__(self) -> None:
         self._kept: dict[Hashable, tuple[T, dict[Path, object]]] = {}
 

@@ -278,7 +278,7 @@ def _placed(place: Place, action: Value) -> Value:
 def _charged(text_of: Value) -> Value:
     def value(run: Run) -> Any:
         text = text_of(run)
-        run.charge(len(text))
+        run.count_output(len(text))
         return text
 
     return value
@@ -348,8 +348,8 @@ def _file_text(run: Run, name: str) -> str:
 def _replace(run: Run, text: str, old: str, new: str) -> str:
     if not old or old not in text:
         return text
-    run.charge(len(text) + text.count(old) * (len(new) + PIECE))
-    if not isinstance(text, taint.Traced) and not isinstance(new, taint.Traced):
+    run.count_output(len(text) + text.count(old) * (len(new) + PIECE))
+    if not isinstance(text, taint.TaintedText) and not isinstance(new, taint.TaintedText):
         return text.replace(old, new)
     return taint.join([part for piece in taint.split(text, old) for part in (new, piece)][1:])
 

@@ -60,7 +60,7 @@ class Selection:
         if len(values) > _FEW:
             run.spend(len(values) // (2 if self.read or self.range else _FEW))
         if self.read:
-            run.charge(sum(map(len, values)) // 64)  # searched, which is far cheaper than written
+            run.count_output(sum(map(len, values)) // 64)  # searched, which is far cheaper than written
             values = list(map(self.read, values))
         if self.range:
             low, high = self.bounds(len(values))
@@ -137,7 +137,7 @@ def field_step(field: nodes.Field, prefix: Prefix, literal: Callable[[str], str]
             text, suffixed = text + suffix, True
         stop = ""
         if run.style != "p":
-            run.charge(len(text) + PIECE * sum(map(text.count, "<>^")))
+            run.count_output(len(text) + PIECE * sum(map(text.count, "<>^")))
             text = modes.drop_filing_marks(text)
             if run.style == "d":
                 stop = modes.full_stop(text)

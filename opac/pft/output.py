@@ -17,7 +17,7 @@ class Output:
         self.line_break = line_break
         self.characters_left = MAX_CHARACTERS
 
-    def charge(self, characters: int) -> None:
+    def count_output(self, characters: int) -> None:
         self.characters_left -= characters
         if self.characters_left < 0:
             raise Fault(f"the format handles more than {MAX_CHARACTERS} characters for one record")
@@ -70,7 +70,7 @@ class Output:
 
     def _append(self, text: str) -> None:
         if text:
-            self.charge(len(text))
+            self.count_output(len(text))
             self.parts.append(text)
             self.column += len(text)
 
@@ -80,7 +80,7 @@ class Output:
     def _wrap(self, text: str, indent: int, next_indent: int) -> None:
         start = 0
         while start < len(text):
-            self.charge(PIECE)
+            self.count_output(PIECE)
             if self.column >= self.width:
                 self.new_line()
             fresh = self.column == 1

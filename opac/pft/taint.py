@@ -1,13 +1,13 @@
 """Text that remembers, character by character, who wrote it, so that it can be escaped at the last moment.
 
-A `Traced` is a `str` with one origin for each character. Slicing, `+`, `translate` and this module's `join` and
+A `TaintedText` is a `str` with one origin for each character. Slicing, `+`, `translate` and this module's `join` and
 `substitute` keep the origins. Any other operation gives a plain `str`, which counts as record text and is escaped:
 so text can lose the right to be markup by accident, but never gain it.
 
     title = join(["Caf", mark("&eacute;", Origin.MARKUP)])      # a field's text, after a gizmo
     Record(1, [(10, title), (2001, mark(typed, Origin.VISITOR))])
 
-Plain rendering makes no `Traced`, and pays nothing for it.
+Plain rendering makes no `TaintedText`, and pays nothing for it.
 """
 
 import re
@@ -28,7 +28,7 @@ _STRETCH = re.compile("m+|r+|v+|p+")
 _ORIGINS = {"p": Origin.RECORD} | {origin.value: origin for origin in Origin}  # p: see `pin`
 
 
-class Traced(str):
+class TaintedText(str):
     origins: str
 
     def __getitem__(self, key: SupportsIndex | slice) -> str:
@@ -44,14 +44,14 @@ class Traced(str):
         return join(mark(text.translate(table), origin) for text, origin in stretches(self))
 
 
-def _traced(text: str, origins: str) -> Traced:
-    traced = Traced(text)
+def _traced(text: str, origins: str) -> TaintedText:
+    traced = TaintedText(text)
     traced.origins = origins
     return traced
 
 
 def _origins(text: str) -> str:
-    return text.origins if isinstance(text, Traced) else "r" * len(text)
+    return text.origins if isinstance(text, TaintedText) else "r" * len(text)
 
 
 def mark(text: str, origin: Origin) -> str:
@@ -66,11 +66,11 @@ def trust(text: str) -> str:
 
 def pin(text: str) -> str:
     """Text that `trust` will leave as it is, whichever field it has been moved to."""
-    return _traced(text, text.origins.replace("r", "p")) if isinstance(text, Traced) else text
+    return _traced(text, text.origins.replace("r", "p")) if isinstance(text, TaintedText) else text
 
 
 def from_visitor(text: str) -> bool:
-    return isinstance(text, Traced) and "v" in text.origins
+    return isinstance(text, TaintedText) and "v" in text.origins
 
 
 def is_markup(text: str) -> bool:
@@ -91,7 +91,7 @@ def join(pieces: Iterable[str]) -> str:
 
 def joiner(text: str) -> Callable[[Iterable[str]], str]:
     """The cheapest way to put pieces of this text together again."""
-    return join if isinstance(text, Traced) else "".join
+    return join if isinstance(text, TaintedText) else "".join
 
 
 def split(text: str, separator: str) -> list[str]:
@@ -104,7 +104,7 @@ def split(text: str, separator: str) -> list[str]:
 
 def substitute(pattern: re.Pattern[str], replacement: Callable[[re.Match[str]], str], text: str) -> str:
     """`pattern.sub`, where each replacement takes the origin of the first character it replaces."""
-    if not isinstance(text, Traced):
+    if not isinstance(text, TaintedText):
         return pattern.sub(replacement, text)
     pieces: list[str] = []
     start = 0

@@ -13,14 +13,14 @@ _SUBFIELDS = re.compile(r"v?([0-9]{1,5})\^([a-z0-9]+)", re.IGNORECASE)
 ABCD_STAMP = re.compile(r"\^d[0-9]{8} [0-9: ]+\^o[^^]+|\^i[^^]+\^t[0-9]{12}\^x[0-9]+")
 
 
-class Selection(NamedTuple):
+class FieldSelection(NamedTuple):
     """`52, 900-999, 852^x`."""
 
     tags: frozenset[int]
     subfields: dict[int, str]
 
 
-class Censor(NamedTuple):
+class PrivacyFilter(NamedTuple):
     """Of a field, only these subfields are public, or all but these."""
 
     codes: str
@@ -35,18 +35,20 @@ class Censor(NamedTuple):
         return "^".join([lead if len(lead) <= 2 else "", *kept]) if kept else ""
 
 
-def read_selection(value: Value | None) -> Selection:
+def read_selection(value: Value | None) -> FieldSelection:
     if not value:
-        return Selection(frozenset(), {})
+        return FieldSelection(frozenset(), {})
     subfields = {int(tag): codes.lower() for tag, codes in _SUBFIELDS.findall(value.text)}
     whole = value._replace(text=_SUBFIELDS.sub("", value.text).strip(", \n"))
     try:
-        return Selection(ini_values.tags(whole) if whole.text else frozenset(), subfields)
+        return FieldSelection(ini_values.tags(whole) if whole.text else frozenset(), subfields)
     except ValueError:
         raise OpacError(f"{value.place}: expected tags or subfields, as in 52, 900-999, 852^x") from None
 
 
-def public_part(record: Record, private: frozenset[int], censors: dict[int, Censor], opened: frozenset[int]) -> Record:
+def public_part(
+    record: Record, private: frozenset[int], censors: dict[int, PrivacyFilter], opened: frozenset[int]
+) -> Record:
     """A stamp is private under any tag but those that the library has `opened`."""
     fields = []
     for field in record.fields:
@@ -64,7 +66,7 @@ def public_part(record: Record, private: frozenset[int], censors: dict[int, Cens
     return record if len(fields) == len(record.fields) and fields == record.fields else Record(record.mfn, fields)
 
 
-def _public_twin(text: str, private: frozenset[int], censors: dict[int, Censor]) -> str:
+def _public_twin(text: str, private: frozenset[int], censors: dict[int, PrivacyFilter]) -> str:
     """MARC 21's 880 is as private as the field that it repeats in another script."""
     link = re.search(r"\^6([0-9]{3})", text)
     tag = int(link[1]) if link else 880

@@ -15,7 +15,7 @@ from opac.pft.format import Format
 from opac.profiles import babinat, marc, marks
 from opac.profiles.languages import language_tags
 from opac.profiles.preparation import HOST, RELATED, REST, TEXT, Wanted, source_tag
-from opac.profiles.privacy import Censor, public_part, read_selection
+from opac.profiles.privacy import PrivacyFilter, public_part, read_selection
 from opac.profiles.values import document_type, iso_date, web_links, years_in
 from opac.records.description import ROLES, Description
 from opac.records.record import Record
@@ -41,7 +41,7 @@ class Profile:
     roles: dict[str, Value]
     labels: dict[int, str] = field(default_factory=dict)
     private: frozenset[int] = frozenset()
-    censors: dict[int, Censor] = field(default_factory=dict)  # for the fields that are private in part
+    censors: dict[int, PrivacyFilter] = field(default_factory=dict)  # for the fields that are private in part
     opened: frozenset[int] = frozenset()  # made public by the library, whatever they hold
     unsearched: frozenset[int] = frozenset()  # coded fields, which would only add noise to a search
     detect: Value | None = None  # a format that prints something for a record of this kind
@@ -230,8 +230,8 @@ def read_profile(path: Path) -> Profile:
         raise OpacError(f"{path}: this is not a profile; expected a [roles] section, with lines such as 'title = v24'")
     settings = values["profile"]
     private, public = read_selection(settings.get("private")), read_selection(settings.get("public"))
-    censors = {tag: Censor(codes, keeps=False) for tag, codes in private.subfields.items()}
-    censors |= {tag: Censor(codes, keeps=True) for tag, codes in public.subfields.items()}
+    censors = {tag: PrivacyFilter(codes, keeps=False) for tag, codes in private.subfields.items()}
+    censors |= {tag: PrivacyFilter(codes, keeps=True) for tag, codes in public.subfields.items()}
     return Profile(
         name=path.stem,
         roles=values["roles"],

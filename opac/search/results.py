@@ -10,7 +10,7 @@ from pyroaring import BitMap
 from opac.expression import Node, Term, parse, spell, wanted_terms
 from opac.index import keys
 from opac.index.catalog import Catalog
-from opac.index.evaluation import Documents, Evaluation, Work
+from opac.index.evaluation import Budget, Documents, Evaluation
 from opac.index.freetext import without_supplied
 from opac.query import Search, rows_tree, search_tree
 from opac.settings import Library
@@ -26,8 +26,8 @@ class Finder:
     """One request's searches, which share their lookups and one allowance of work."""
 
     def __init__(self, catalog: Catalog, libraries: Mapping[str, Library]) -> None:
-        self.catalog, self.libraries, self.work = catalog, libraries, Work()
-        self.evaluation = Evaluation(catalog.keys, self.work)
+        self.catalog, self.libraries, self.budget = catalog, libraries, Budget()
+        self.evaluation = Evaluation(catalog.keys, self.budget)
         self.has_word = cache(catalog.keys.has_word)
 
     def finds(self, node: Node) -> bool:
@@ -50,7 +50,7 @@ class Results:
         else:
             found = self.catalog.everything if empty_finds_all or not search.is_empty else BitMap()
         if self._expert:
-            found = found & self.catalog.find_as_expert(self._expert, finder.work)
+            found = found & self.catalog.find_as_expert(self._expert, finder.budget)
         if search.ticked:
             found = found & self._ticked()
         self.found: Documents = found

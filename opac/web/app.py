@@ -13,8 +13,8 @@ from werkzeug.routing import Rule
 from opac.settings import Settings, load_settings
 from opac.web import error_pages, responses
 from opac.web.parameters import MAX_BODY
-from opac.web.state import Service
-from opac.web.urls import PublicAddress
+from opac.web.state import AppState
+from opac.web.urls import PublicUrlMiddleware
 
 # Address, then the view as module.function in this package. All answer GET; those marked also answer POST.
 ROUTES = (
@@ -56,10 +56,10 @@ def create_app(path: str | Path | None = None) -> Flask:
     """
     settings = load_settings(path)
     if not os.environ.get("GATEWAY_INTERFACE", "").startswith("CGI/"):
-        from opac.refresh import ensure, plans
+        from opac.refresh import ensure, index_jobs
 
-        for plan in plans(settings):
-            ensure(plan, log.info, log.warning)
+        for job in index_jobs(settings):
+            ensure(job, log.info, log.warning)
     return assemble(settings)
 
 
@@ -68,7 +68,7 @@ def assemble(settings: Settings) -> Flask:
     app = Flask("opac", static_folder=None)
     app.url_rule_class = _Rule
     app.config["MAX_CONTENT_LENGTH"] = MAX_BODY
-    app.extensions["opac"] = Service(settings)
+    app.extensions["opac"] = AppState(settings)
     views = {view: _imported_when_asked_for(view) for _, view, *_ in ROUTES}
     for address, view, *methods in ROUTES if settings.databases else ():
         app.add_url_rule(address, view, views[view], methods=["GET", *methods])
@@ -76,10 +76,10 @@ def assemble(settings: Settings) -> Flask:
         from opac.web.views.wwwisis import register
 
         register(app, settings)
-    app.register_error_handler(Exception, error_pages.explain)
-    app.after_request(responses.finish)
+    app.register_error_handler(Exception, error_pages.handle_error)
+    app.after_request(responses.finalize_response)
     if settings.url:
-        app.wsgi_app = PublicAddress(app.wsgi_app, settings.url)  # type: ignore[method-assign]
+        app.wsgi_app = PublicUrlMiddleware(app.wsgi_app, settings.url)  # type: ignore[method-assign]
     return app
 
 

@@ -8,10 +8,10 @@ from jinja2 import BytecodeCache
 from jinja2.bccache import Bucket
 
 from opac import __version__
-from opac.index.generations import open_like
+from opac.index.generations import copy_read_permissions
 
 
-class Compiled(BytecodeCache):
+class CompileCache(BytecodeCache):
     """It is only a saving, so a folder that cannot be written or a damaged file is no error."""
 
     def __init__(self, index_folder: Path) -> None:
@@ -30,7 +30,7 @@ class Compiled(BytecodeCache):
             self._folder.mkdir(exist_ok=True)
             path.write_bytes(_checksum(data) + data)
             for made in (self._folder, path):
-                open_like(self._folder.parent, made)
+                copy_read_permissions(self._folder.parent, made)
 
     def load_bytecode(self, bucket: Bucket) -> None:
         bucket.bytecode_from_string(self.read(bucket.key) or b"")

@@ -13,7 +13,7 @@ from opac.errors import N_, OpacError
 from opac.formats.fragment import contained
 from opac.formats.hit import Hit
 from opac.index.lookups import Lookups
-from opac.pft.cache import Kept, Watch
+from opac.pft.cache import FileCache, Watch
 from opac.pft.format import Format
 from opac.pft.graphics import Links
 from opac.pft.includes import folder_resolver
@@ -21,18 +21,18 @@ from opac.pft.run import Context
 from opac.records.paths import locate
 from opac.records.textfile import read_text
 from opac.settings import FormatSettings, Settings
-from opac.web.urls import Addresses
+from opac.web.urls import Urls
 
 # Among these, a format's own letters tell its encoding better than the database's does.
 _DETECTABLE = ("utf-8", "cp850", "cp437", "cp1252")
 _RECORD_LINK = Markup('<p class="s screen"><a href="{}">{}</a></p>')
 
-_formats: Kept[Format] = Kept()
+_formats: FileCache[Format] = FileCache()
 log = logging.getLogger("opac")
 
 
 def custom_display(
-    code: str, settings: Settings, to: Addresses, translate: Callable[[str], str], fallback: Callable[..., str]
+    code: str, settings: Settings, to: Urls, translate: Callable[[str], str], fallback: Callable[..., str]
 ) -> Callable[..., Markup]:
     """Shows one hit, like the macro of a built-in format. Where the format cannot, readers get BIB."""
     own = settings.formats[code]
@@ -57,7 +57,7 @@ def custom_display(
     return display
 
 
-def _render(own: FormatSettings, hit: Hit, settings: Settings, to: Addresses) -> str:
+def _render(own: FormatSettings, hit: Hit, settings: Settings, to: Urls) -> str:
     catalog = hit.catalog
     database = Lookups(catalog, hit.about.database)
 
@@ -94,7 +94,7 @@ def section_named(name: str, settings: Settings) -> str:
     return names.get(PureWindowsPath(name.strip().lower()).name.removesuffix(".mst"), "")
 
 
-def _picture(name: str, settings: Settings, to: Addresses) -> str | None:
+def _picture(name: str, settings: Settings, to: Urls) -> str | None:
     """Pictures are looked for by their file's name in the static site, and in its `pictures` folder."""
     site, file_name = settings.site, PureWindowsPath(name).name
     if not site or not 0 < len(file_name.encode()) < 200 or "\0" in file_name:

@@ -9,7 +9,7 @@ from opac.errors import N_, OpacError, RequestError
 from opac.expression import ExpressionError
 from opac.index.generations import UnusableIndex
 from opac.query import Search
-from opac.web.state import Visit
+from opac.web.state import RequestState
 
 log = logging.getLogger("opac")
 
@@ -19,17 +19,17 @@ _BY_STATUS = {
 }
 
 
-def explain(error: Exception) -> Response:
-    problem, visit = _for_visitor(error), Visit.now()
-    message = visit.translate(problem.message) % problem.values
+def handle_error(error: Exception) -> Response:
+    problem, state = _for_visitor(error), RequestState.current()
+    message = state.translate(problem.message) % problem.values
     misplaced = problem if isinstance(problem, ExpressionError) else None
     if request.path.endswith(".json"):
         response = jsonify(error=message, **({"column": misplaced.position + 1} if misplaced else {}))
         response.status_code, response.access_control_allow_origin = problem.status, "*"
     else:
         # The form keeps what was typed, if that much could be read.
-        search = vars(visit).get("search", Search(lang=visit.chosen_language))
-        response = visit.render("error.html", problem.status, message=message, misplaced=misplaced, search=search)
+        search = vars(state).get("search", Search(lang=state.chosen_language))
+        response = state.render("error.html", problem.status, message=message, misplaced=misplaced, search=search)
     if allowed := getattr(error, "valid_methods", None):
         response.allow = allowed
     if problem.status == 503:

@@ -9,29 +9,29 @@ from markupsafe import Markup
 from opac.formats.dublin_core import dublin_core
 from opac.formats.marc21 import as_marc
 from opac.records.marc import to_marcxml
-from opac.web.state import Visit
+from opac.web.state import RequestState
 
 _NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
-def render_xml(visit: Visit, template: str, mimetype: str = "text/xml", **values: Any) -> Response:
-    response = visit.render(f"protocols/{template}.xml", 200, mimetype, **values)
+def render_xml(state: RequestState, template: str, mimetype: str = "text/xml", **values: Any) -> Response:
+    response = state.render(f"protocols/{template}.xml", 200, mimetype, **values)
     response.set_data(_NOT_IN_XML.sub(" ", response.get_data(as_text=True)))
     response.access_control_allow_origin = "*"
     return response
 
 
-def metadata(visit: Visit, document: int, schema: str) -> Markup:
+def metadata(state: RequestState, document: int, schema: str) -> Markup:
     """`schema` names a macro of metadata.xml."""
-    macro = vars(visit.service.templates.get_template("protocols/metadata.xml").module)[schema]
+    macro = vars(state.service.templates.get_template("protocols/metadata.xml").module)[schema]
     if schema == "marcxml":
-        element = to_marcxml(as_marc(visit.catalog, document), namespace=False).decode()
+        element = to_marcxml(as_marc(state.catalog, document), namespace=False).decode()
         return Markup(macro(Markup(element.removeprefix("<record>").removesuffix("</record>\n"))))
-    about = visit.catalog.description(document)
-    return Markup(macro(dublin_core(about, visit.addresses.absolute().record(about, lang=""))))
+    about = state.catalog.description(document)
+    return Markup(macro(dublin_core(about, state.addresses.absolute().record(about, lang=""))))
 
 
-def host_and_port(visit: Visit) -> tuple[str, str]:
-    scheme, _, authority = visit.addresses.origin.lower().partition("://")
+def host_and_port(state: RequestState) -> tuple[str, str]:
+    scheme, _, authority = state.addresses.origin.lower().partition("://")
     host, port = re.findall(r"(?s)(.*?)(?::([0-9]+))?\Z", authority)[0]
     return host, port or ("443" if scheme == "https" else "80")

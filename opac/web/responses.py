@@ -14,7 +14,7 @@ _GZIP = 16 + zlib.MAX_WBITS
 _SHORTEST_GZIPPED = 300
 
 
-def finish(response: Response) -> Response:
+def finalize_response(response: Response) -> Response:
     headers = response.headers
     for name, value in _DEFAULTS.items():
         headers.setdefault(name, value)

@@ -16,18 +16,18 @@ from opac.records.description import TYPES
 from opac.search.results import Finder, Results
 from opac.settings import LANGUAGES, Settings
 from opac.web.choices import options
-from opac.web.compile_cache import Compiled
+from opac.web.compile_cache import CompileCache
 from opac.web.parameters import read_parameters
 from opac.web.templating import make_environment
 from opac.web.translations import load_translations
-from opac.web.urls import Addresses
+from opac.web.urls import Urls
 
 
-class Service:
+class AppState:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.index = LiveCatalog(settings.index_folder)
-        compiled = Compiled(settings.index_folder)
+        compiled = CompileCache(settings.index_folder)
         self.templates = make_environment(settings, compiled)
         self.translations = cache(partial(load_translations, compiled=compiled))
         self.options = cache(self._options)
@@ -44,10 +44,10 @@ class Service:
             self.translations(language)
 
 
-class Visit:
-    """Views start from `Visit.now()`. Each part is worked out when first asked for."""
+class RequestState:
+    """Views start from `RequestState.current()`. Each part is worked out when first asked for."""
 
-    def __init__(self, service: Service) -> None:
+    def __init__(self, service: AppState) -> None:
         self.service, self.settings = service, service.settings
         try:
             self._parameters: Pairs | RequestError = read_parameters(request)
@@ -59,14 +59,14 @@ class Visit:
         translations = service.translations(self.language)
         self.translate, self.ngettext = translations.gettext, translations.ngettext
         self.options = partial(service.options, self.language)
-        self.addresses = Addresses(f"{request.scheme}://{request.host}", request.script_root, self.chosen_language)
+        self.addresses = Urls(f"{request.scheme}://{request.host}", request.script_root, self.chosen_language)
 
     @classmethod
-    def now(cls) -> "Visit":
-        if "visit" not in g:
-            g.visit = cls(current_app.extensions["opac"])
-        visit: Visit = g.visit
-        return visit
+    def current(cls) -> "RequestState":
+        if "state" not in g:
+            g.state = cls(current_app.extensions["opac"])
+        state: RequestState = g.state
+        return state
 
     @property
     def parameters(self) -> Pairs:

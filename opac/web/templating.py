@@ -17,7 +17,7 @@ from opac.search.facets import FACETS
 from opac.settings import LANGUAGES, Settings
 from opac.web.choices import formats
 from opac.web.colours import palette
-from opac.web.compile_cache import Compiled
+from opac.web.compile_cache import CompileCache
 from opac.web.quick_jinja import QuickEnvironment
 
 TEMPLATES = Path(__file__).parent.parent / "templates"
@@ -42,7 +42,7 @@ class _Loader(FileSystemLoader):
         return read_text(Path(path)), path, is_current
 
 
-def make_environment(settings: Settings, compiled: Compiled) -> Environment:
+def make_environment(settings: Settings, compiled: CompileCache) -> Environment:
     ours = FileSystemLoader(TEMPLATES)
     theirs = [_Loader(settings.templates, "latin-1")] if settings.templates else []
     # The prefix lets a library's template extend the one that it replaces.

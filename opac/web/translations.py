@@ -5,12 +5,12 @@ import io
 import zlib
 from pathlib import Path
 
-from opac.web.compile_cache import Compiled
+from opac.web.compile_cache import CompileCache
 
 LOCALES = Path(__file__).parent.parent / "locales"
 
 
-def load_translations(language: str, compiled: Compiled) -> gettext.NullTranslations:
+def load_translations(language: str, compiled: CompileCache) -> gettext.NullTranslations:
     sources = [path.read_bytes() for path in sorted((LOCALES / language).glob("*.po"))]
     if not sources:
         return gettext.NullTranslations()

@@ -20,15 +20,15 @@ def _query(pairs: Iterable[tuple[str, object]]) -> str:
     return "&".join([f"{name.translate(_QUOTED)}={str(value).translate(_QUOTED)}" for name, value in pairs])
 
 
-class Addresses:
+class Urls:
     """Links from the root of the host. They carry `lang` on if the reader chose one."""
 
     def __init__(self, origin: str, prefix: str, lang: str = "") -> None:
         self.origin, self.root, self._lang = origin, quote(prefix.rstrip("/")) + "/", lang
 
-    def absolute(self) -> "Addresses":
+    def absolute(self) -> "Urls":
         """The same addresses with their host, for what is read outside a page."""
-        addresses = Addresses(self.origin, "", self._lang)
+        addresses = Urls(self.origin, "", self._lang)
         addresses.root = self.origin + self.root
         return addresses
 
@@ -61,7 +61,7 @@ class Addresses:
         return self.page(f"record/{quote(about.database)}/{about.mfn}{extension and '.'}{extension}", **parameters)
 
 
-class PublicAddress:
+class PublicUrlMiddleware:
     """Behind a proxy, make each request look as if it came to the `url` of the settings."""
 
     def __init__(self, app: "WSGIApplication", url: str) -> None:

@@ -9,7 +9,7 @@ from pathlib import Path
 from opac.index.catalog import LiveCatalog
 from opac.index.lookups import Lookups
 from opac.pft import taint
-from opac.pft.cache import Kept, Watch
+from opac.pft.cache import FileCache, Watch
 from opac.pft.errors import Place
 from opac.pft.format import Format
 from opac.pft.modes import UpperCase
@@ -29,9 +29,9 @@ class Application:
         self.folders = Folders(settings)
         self.settings = self.folders.settings
         self._index_folder = settings.index_folder / "wwwisis"
-        self._texts: Kept[str] = Kept()
-        self._formats: Kept[Format] = Kept()
-        self._gizmos: Kept[PageGizmo] = Kept()
+        self._texts: FileCache[str] = FileCache()
+        self._formats: FileCache[Format] = FileCache()
+        self._gizmos: FileCache[PageGizmo] = FileCache()
         self._indexes: dict[Path, LiveCatalog] = {}
 
     def text(self, path: Path) -> str:

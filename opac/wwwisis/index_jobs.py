@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
 from opac.errors import OpacError
-from opac.index.build.extract import Recipe
-from opac.index.build.writer import Source
+from opac.index.build.extract import ExtractionRules
+from opac.index.build.writer import IndexSource
 from opac.index.fst import Fst, read_any
-from opac.index.jobs import Plan, stamp_of
+from opac.index.jobs import IndexJob, fingerprint_of
 from opac.index.sources import code_page, source_of
 from opac.records.database import database_files, open_database
 from opac.records.fdt import find_fdt, read_fdt
@@ -20,10 +20,10 @@ from opac.wwwisis.scan import Survey, SurveyedDatabase, surveys
 log = logging.getLogger("opac")
 
 
-def wwwisis_plans(settings: Settings) -> list[Plan]:
+def wwwisis_jobs(settings: Settings) -> list[IndexJob]:
     application = Application(settings)
     found = surveys(application)
-    plans = []
+    index_jobs = []
     for database in databases_of(found):
         try:
             # An old folder holds forgotten databases, and a damaged one must not keep the catalogue offline.
@@ -32,8 +32,8 @@ def wwwisis_plans(settings: Settings) -> list[Plan]:
         except OpacError as error:
             log.warning("This database is not indexed: %s", error)
         else:
-            plans.append(_plan(application, database))
-    return plans
+            index_jobs.append(_plan(application, database))
+    return index_jobs
 
 
 def databases_of(found: Iterable[Survey]) -> list[SurveyedDatabase]:
@@ -47,17 +47,17 @@ def databases_of(found: Iterable[Survey]) -> list[SurveyedDatabase]:
     return list(merged.values())
 
 
-def _plan(application: Application, database: SurveyedDatabase) -> Plan:
+def _plan(application: Application, database: SurveyedDatabase) -> IndexJob:
     settings = application.settings
     files = [*database_files(database.master), *database[1:], find_fdt(database.master)]
-    return Plan(
+    return IndexJob(
         application.index_folder(database.master),
-        lambda: stamp_of((settings.database_encoding, settings.key_length), files),
+        lambda: fingerprint_of((settings.database_encoding, settings.key_length), files),
         lambda: [source(settings, database)],
     )
 
 
-def source(settings: WwwisisSettings, files: SurveyedDatabase) -> Source:
+def source(settings: WwwisisSettings, files: SurveyedDatabase) -> IndexSource:
     """Its entry in the manifest lists the tags that are the database's own: those defined, and those in use."""
     database = open_database(files.master, settings.database_encoding)
     encoding = code_page(database) or "utf-8"
@@ -76,7 +76,7 @@ def source(settings: WwwisisSettings, files: SurveyedDatabase) -> Source:
         f"for WWWISIS, encoding {database.encoding} ({'as set' if settings.database_encoding else 'detected'}), {keys}"
     )
     made = source_of(
-        database, Recipe(DATABASE, fst=fst), read_any(files.groups, encoding) if files.groups else {}, [note]
+        database, ExtractionRules(DATABASE, fst=fst), read_any(files.groups, encoding) if files.groups else {}, [note]
     )
     tags: set[int] = set()
     with suppress(OpacError):  # WWWISIS never read the FDT, so a damaged one stops nothing

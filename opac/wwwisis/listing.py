@@ -10,7 +10,7 @@ from pyroaring import BitMap
 
 from opac.expression import Node, Term, parse
 from opac.index.catalog import Catalog
-from opac.index.evaluation import Documents, Evaluation, Work
+from opac.index.evaluation import Budget, Documents, Evaluation
 from opac.index.keyspaces import FstSpace
 from opac.index.lookups import Lookups
 from opac.pft import taint
@@ -51,8 +51,8 @@ def search(keys: FstSpace, expression: str) -> tuple[Documents, list[str]]:
     if len(expression) > MAX_EXPRESSION:
         raise too_much(f"the expression is longer than {MAX_EXPRESSION} characters")
     tree = parse(plain(expression).strip())
-    terms = [keys.keying.key(term.text) + "$" * term.truncated for term in _terms(tree)]
-    return Evaluation(keys, Work()).run(tree), terms
+    terms = [keys.normalizer.key(term.text) + "$" * term.truncated for term in _terms(tree)]
+    return Evaluation(keys, Budget()).run(tree), terms
 
 
 def _terms(node: Node) -> list[Term]:
@@ -89,7 +89,7 @@ def _thinned(window: range, parameters: Parameters, most: int) -> range:
 
 def dictionary(catalog: Catalog, keys: FstSpace, parameters: Parameters, most: int) -> list[list[Field]]:
     """The fields of each pass: one for a key, or with `posting` one for each of its postings."""
-    first, last = (keys.keying.key(plain(parameters.text(name))).rstrip(" ") for name in ("k1", "k2"))
+    first, last = (keys.normalizer.key(plain(parameters.text(name))).rstrip(" ") for name in ("k1", "k2"))
     ids = sorted(tags_in(plain(parameters.text("posttag"))))[:50]
     entries = takewhile(
         lambda entry: not last or entry.key <= last, islice(keys.entries(first), _MAX_KEYS_READ // (1 + len(ids)))

@@ -142,7 +142,7 @@ class Transaction:
         if name == "cgi":  # the search folds its terms by the database's table, which may keep a letter such as Ñ
             return ACCENTED_CAPITALS
         keys = self._database.indexed.own_keys if self._database and "uctab" in self.parameters else None
-        return (keys and keys.keying.table) or CAPITALS
+        return (keys and keys.normalizer.table) or CAPITALS
 
     def _describe_request(self) -> None:
         parameters = self.parameters

@@ -8,7 +8,7 @@ import pytest
 
 from opac import Fst, OpacError, Record
 from opac.index.fst_files import read_any
-from opac.index.key_normalizer import Keying
+from opac.index.key_normalizer import KeyNormalizer
 
 CASES = Path(__file__).parents[1] / "data/conformance"
 LATIN_1 = {"alphabet": CASES / "latin1-alphabet.tab", "uppercase": CASES / "latin1-uppercase.tab"}
@@ -55,7 +55,9 @@ def test_a_spanish_table_keeps_its_letter_in_upper_case_modes(tmp_path):
     (tmp_path / "uc.tab").write_text(" ".join(f"{code:03}" for code in table))
     fst = Fst("1 0 mhu,v1", uppercase=tmp_path / "uc.tab", encoding="cp850")
     assert keys(fst, "año") == ["AÑO"]
-    assert Keying.from_json(json.loads(json.dumps(fst.keying.to_json()))).key("an\u0303o cœur") == "AÑO COEUR"
+    assert (
+        KeyNormalizer.from_json(json.loads(json.dumps(fst.normalizer.to_json()))).key("an\u0303o cœur") == "AÑO COEUR"
+    )
 
 
 def test_tables_in_the_syntax_of_abcd_are_read(tmp_path):
@@ -67,8 +69,8 @@ def test_tables_in_the_syntax_of_abcd_are_read(tmp_path):
 
 def test_a_typed_term_is_cut_as_its_key_was():
     fst = Fst("1 0 v1", key_length=10)
-    assert keys(fst, "Rwandaise et autre") == [fst.keying.key("rwandaise et")] == ["RWANDAISE"]
-    assert fst.keying.key(" plant ") == "PLANT "
+    assert keys(fst, "Rwandaise et autre") == [fst.normalizer.key("rwandaise et")] == ["RWANDAISE"]
+    assert fst.normalizer.key(" plant ") == "PLANT "
 
 
 def test_searching_does_not_load_the_formatting_language():

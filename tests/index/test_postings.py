@@ -6,7 +6,7 @@ import pytest
 from whoosh import index, query
 from whoosh.codec.whoosh3 import W3TermInfo
 
-from opac.index.postings import _TERM_INFO, Dictionary, DictionaryWriter, Entry, _ids
+from opac.index.postings import _TERM_INFO, Dictionary, DictionaryWriter, TermInfo, _ids
 
 FIELDS = {
     "words": {"ÉTÉ": [4, 1, 4], "EAU": [0], "EAUX": list(range(0, 6000, 2)), "图": [9]},
@@ -56,5 +56,5 @@ def test_costly_sets_are_stored_and_agree_with_the_postings(folder):
 
 def test_a_field_is_walked_both_ways_to_its_ends(folder):
     keys = Dictionary(folder, "keys")
-    assert list(keys.entries("words", "F")) == [Entry("ÉTÉ", 2, 3, 1), Entry("图", 1, 1, 9)]
+    assert list(keys.entries("words", "F")) == [TermInfo("ÉTÉ", 2, 3, 1), TermInfo("图", 1, 1, 9)]
     assert [entry.key for entry in keys.entries("codes", "10-002", backwards=True)] == ["10-001", "10-000"]

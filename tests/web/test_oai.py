@@ -210,7 +210,7 @@ def test_without_a_sound_ledger_everything_is_dated_anew_once(library, damage):
     assert library.days() == dict.fromkeys(range(1, 6), 2)
 
 
-@pytest.mark.parametrize("step", [(writer, "publish"), (change_log.Ledger, "confirm")], ids=["before", "after"])
+@pytest.mark.parametrize("step", [(writer, "publish"), (change_log.ChangeLog, "confirm")], ids=["before", "after"])
 @pytest.mark.parametrize("title", ["Café", "Thé 2"], ids=["edit kept", "edit undone"])
 def test_a_build_killed_around_the_switch_hides_no_change(library, monkeypatch, step, title):
     def killed(*arguments):

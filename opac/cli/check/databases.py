@@ -8,7 +8,7 @@ from pathlib import Path
 from opac.cli.check.findings import ERROR, NOTE, WARNING, Finding, some
 from opac.errors import OpacError
 from opac.index.fst import Fst
-from opac.index.sources import catalogue_plan, open_with_profile
+from opac.index.sources import catalogue_job, open_with_profile
 from opac.ini import Value
 from opac.pft.check import check_format
 from opac.profiles.profile import Profile, compile_value
@@ -41,8 +41,8 @@ def check_database(settings: Settings, chosen: DatabaseSettings) -> Iterator[Fin
         profile = replace(profile, roles=(yield from _sound_roles(profile.roles)))
     fst = None
     try:
-        (source,) = catalogue_plan(settings._replace(databases=(chosen._replace(gizmo=()),))).sources()
-        fst = source.recipe.fst
+        (source,) = catalogue_job(settings._replace(databases=(chosen._replace(gizmo=()),))).sources()
+        fst = source.rules.fst
     except OpacError as error:
         yield Finding(ERROR, str(error), f"Correct that file, or remove 'fst' under {section} to use our keys alone.")
     try:

@@ -8,15 +8,15 @@ from opac.errors import OpacError
 from opac.expression import parse
 from opac.index.catalog import Catalog
 from opac.index.generations import UnusableIndex, complete_generations
-from opac.index.jobs import Plan
-from opac.refresh import sound_manifest
+from opac.index.jobs import IndexJob
+from opac.refresh import load_valid_manifest
 from opac.search.results import Finder
 from opac.settings import Settings
 
 
-def check_index(plan: Plan, settings: Settings, shared: bool) -> Iterator[Finding]:
+def check_index(job: IndexJob, settings: Settings, shared: bool) -> Iterator[Finding]:
     """`shared` says that the index is meant for a web server's user too."""
-    folder, build = plan.folder, f'Run: opac index "{settings.source}"'
+    folder, build = job.folder, f'Run: opac index "{settings.source}"'
     if file := next((path for path in (folder, *folder.parents) if path.is_file()), None):
         yield Finding(ERROR, f"{file}: this is a file, and the index needs a folder", "Correct 'index' under [opac].")
         return
@@ -24,7 +24,7 @@ def check_index(plan: Plan, settings: Settings, shared: bool) -> Iterator[Findin
         if not (generations := complete_generations(folder)):
             yield Finding(WARNING, f"{folder}: the index is not built yet", build)
             return
-        manifest = sound_manifest(plan)
+        manifest = load_valid_manifest(job)
     except UnusableIndex as error:
         yield Finding(ERROR, str(error), build)
         return
@@ -33,7 +33,7 @@ def check_index(plan: Plan, settings: Settings, shared: bool) -> Iterator[Findin
         remedy = f'chmod -R a+rX "{folder}"' if closed.is_relative_to(folder.resolve()) else f'chmod a+x "{closed}"'
         message = f"{closed} is closed to other users, so Apache could not read the index"
         yield Finding(WARNING, message, f"For Apache, run: {remedy}")
-    if manifest.get("stamp") != plan.stamp():
+    if manifest.get("stamp") != job.fingerprint():
         yield Finding(WARNING, f"{folder}: the index is out of date, as a database or a setting has changed", build)
         return
     yield Finding(NOTE, f"{folder}: the index is sound and up to date")

@@ -10,7 +10,7 @@ from opac.cli.check.index import check_index
 from opac.cli.check.pages import check_site, check_templates
 from opac.errors import OpacError
 from opac.ini import read_ini
-from opac.refresh import plans
+from opac.refresh import index_jobs
 from opac.settings import Settings, load_settings
 from opac.wwwisis.check import check_application
 
@@ -44,8 +44,8 @@ def _check_indexes(settings: Settings) -> Iterator[Finding]:
         message = "the index is in your own cache folder, where Apache would not look"
         yield Finding(WARNING, message, "Set 'index = ../index' under [opac].")
     try:
-        for plan in plans(settings):
-            yield from check_index(plan, settings, shared)
+        for job in index_jobs(settings):
+            yield from check_index(job, settings, shared)
     except OpacError as error:
         yield Finding(ERROR, str(error), "Correct that, and check again: the index depends on it.")
 

@@ -10,7 +10,7 @@ from opac.errors import OpacError
 from opac.ini import unknown
 from opac.records.textfile import marked_encoding, read_text
 from opac.settings import Settings
-from opac.web.compile_cache import Compiled
+from opac.web.compile_cache import CompileCache
 from opac.web.static_site.files import declared_charset, pages, public_file
 from opac.web.templating import TEMPLATES, make_environment
 
@@ -21,7 +21,7 @@ def check_templates(folder: Path, settings: Settings) -> Iterator[Finding]:
     if not folder.is_dir():
         yield _no_folder(folder, "templates")
         return
-    environment = make_environment(settings, Compiled(settings.index_folder))
+    environment = make_environment(settings, CompileCache(settings.index_folder))
     ours, theirs, available = _names(TEMPLATES), _names(folder), environment.list_templates()
     used = set(ours)
     for name in theirs:

@@ -11,7 +11,7 @@ from opac.records.raw import ignore_loss
 from opac.settings import LANGUAGES, DatabaseSettings
 
 
-class Survey(NamedTuple):
+class Detected(NamedTuple):
     summary: str
     warning: str | None
     language: str  # the commonest in the records, of those that our pages speak
@@ -19,7 +19,7 @@ class Survey(NamedTuple):
     guessed_roles: dict[str, str] | None  # None with a built-in profile
 
 
-def survey(settings: DatabaseSettings) -> Survey:
+def survey(settings: DatabaseSettings) -> Detected:
     database, profile, (summary, *_) = open_with_profile(settings)
     sample = islice(database.records(ignore_loss), SAMPLE)
     languages = Counter(tag for record in sample for tag in profile.describe(profile.public(record)).language_tags)
@@ -28,7 +28,7 @@ def survey(settings: DatabaseSettings) -> Survey:
         roles = {"title": ""} | {role: value.text for role, value in profile.roles.items()}
         found["private"] = ", ".join(map(str, sorted(profile.private)))
     language = next((tag for tag, _ in languages.most_common() if tag in LANGUAGES), "en")
-    return Survey(f"{database.path.name}: {summary}", database.warning, language, found, roles)
+    return Detected(f"{database.path.name}: {summary}", database.warning, language, found, roles)
 
 
 def _sure_encoding(database: Database) -> str:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from opac.bundle import BUNDLE
 from opac.cli.init import config_files
-from opac.cli.init.detect import Survey, survey
+from opac.cli.init.detect import Detected, survey
 from opac.errors import OpacError
 from opac.records.database import database_files
 from opac.records.description import ROLES
@@ -25,7 +25,7 @@ Files = dict[str, bytes]
 class NewSite(NamedTuple):
     # A part is a file, or a folder that is written whole or not at all. Each has its files, by path from the site.
     parts: dict[str, Files]
-    survey: Survey | None
+    survey: Detected | None
 
 
 def design_site(folder: Path, source: str | None) -> NewSite:
@@ -75,7 +75,7 @@ def _refuse_to_write_beside(file: Path, folder: Path) -> None:
         raise OpacError(f"{folder}: the site's files would be mixed with {file.name}; name a new folder for the site")
 
 
-def _settings_text(folder: Path, settings: Settings, databases: list[Path], found: Survey | None, demo: bool) -> str:
+def _settings_text(folder: Path, settings: Settings, databases: list[Path], found: Detected | None, demo: bool) -> str:
     general = {"language": found.language if found else settings.language, "index": "../index", "site": "../static"}
     if demo:
         general |= {"name": settings.name, "notice": settings.notice, "email": settings.email}

@@ -11,7 +11,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from opac.index.datestamps import AT_SWITCH, Run, write_datestamps
+from opac.index.datestamps import AT_SWITCH, DatedItems, write_datestamps
 from opac.index.generations import write_safely
 
 _HEADER = f"isis-opac ledger 2 {sys.byteorder}\n".encode()
@@ -20,7 +20,7 @@ _WITHDRAWN = 0  # in place of a hash
 Columns = tuple[bytes, bytes, bytes]
 
 
-class Ledger:
+class ChangeLog:
     def __init__(self, folder: Path, digests: Mapping[str, "array[int]"]) -> None:
         """`digests` gives each database its records in the order of the documents: an MFN, then a hash."""
         self._path, self._digests = folder / "ledger", digests
@@ -63,7 +63,7 @@ def _opening(data: bytes) -> bytes:
     return _HEADER + zlib.crc32(data).to_bytes(4, "big")
 
 
-def _compare(database: str, old: Columns, digests: "array[int]") -> tuple[Run, Run]:
+def _compare(database: str, old: Columns, digests: "array[int]") -> tuple[DatedItems, DatedItems]:
     """The records that are there, and those that are no longer."""
     old_mfns, old_hashes, old_dates = map(array, "QQI", old)
     rows = {mfn: row for row, mfn in enumerate(old_mfns)}
@@ -72,6 +72,6 @@ def _compare(database: str, old: Columns, digests: "array[int]") -> tuple[Run, R
         row = rows.pop(mfn, None)
         return old_dates[row] if row is not None and old_hashes[row] == digest else AT_SWITCH
 
-    present = Run(database, digests[::2], array("I", map(date, digests[::2], digests[1::2])))
+    present = DatedItems(database, digests[::2], array("I", map(date, digests[::2], digests[1::2])))
     gone = array("Q", sorted(rows))
-    return present, Run(database, gone, array("I", [date(mfn, _WITHDRAWN) for mfn in gone]))
+    return present, DatedItems(database, gone, array("I", [date(mfn, _WITHDRAWN) for mfn in gone]))

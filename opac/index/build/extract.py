@@ -23,7 +23,7 @@ _LAST = "\U0010ffff"  # a record with no value sorts after all others
 Inverted = defaultdict[int, dict[str, bytes]]
 
 
-class Recipe(NamedTuple):
+class ExtractionRules(NamedTuple):
     """What to make of one database's records."""
 
     name: str
@@ -40,7 +40,7 @@ class Batch(NamedTuple):
     languages: set[str]
 
 
-def extract(recipe: Recipe, database: int, first: int, records: list[Record]) -> Batch:
+def extract(rules: ExtractionRules, database: int, first: int, records: list[Record]) -> Batch:
     """The records become the documents numbered from `first`."""
     batch = Batch({name: [] for name in TABLES}, {}, {}, [], set())
     tables = list(batch.tables.values())
@@ -48,18 +48,18 @@ def extract(recipe: Recipe, database: int, first: int, records: list[Record]) ->
     theirs: Inverted = defaultdict(dict)
     sort_keys: defaultdict[str, list[Any]] = defaultdict(list)
     for document, record in enumerate(records, first):
-        for gizmo in recipe.gizmos:
+        for gizmo in rules.gizmos:
             record = Record(record.mfn, [(tag, gizmo.apply(text)) for tag, text in record.fields])
         description, wording, packed = _UNDESCRIBED, b"", array("I", [document]).tobytes()
-        if recipe.profile:
-            record = recipe.profile.public(record)
-            description = recipe.profile.describe(record, recipe.name)
+        if rules.profile:
+            record = rules.profile.public(record)
+            description = rules.profile.describe(record, rules.name)
             wording, whole = _invert(description, packed, ours)
             for name, key in _sort_keys(description, whole).items():
                 sort_keys[name].append(key)
             batch.languages.update(description.language_tags)
         sort_keys["mfn"].append(database << 48 | record.mfn)
-        postings = list(recipe.fst.postings(record)) if recipe.fst else []
+        postings = list(rules.fst.postings(record)) if rules.fst else []
         for key, number, _, _ in postings:
             _post(theirs[number + 1], [key], packed)
         # Later versions of marshal write equal values in more than one way, which would change the digest.

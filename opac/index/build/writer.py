@@ -8,9 +8,9 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from opac.index.blobs import TableWriter
-from opac.index.build.change_log import Ledger
-from opac.index.build.extract import TABLES, Batch, Recipe, extract
+from opac.index.blobs import BlobWriter
+from opac.index.build.change_log import ChangeLog
+from opac.index.build.extract import TABLES, Batch, ExtractionRules, extract
 from opac.index.build.merge import merge_dictionary, merge_ordering, share_out, spool
 from opac.index.build.workers import Workers, workers
 from opac.index.generations import Manifest, new_generation, publish
@@ -24,10 +24,10 @@ _DICTIONARIES = 4
 
 
 @dataclass
-class Source:
+class IndexSource:
     """One database, ready to be read."""
 
-    recipe: Recipe
+    rules: ExtractionRules
     records: Iterable[Record]
     expected: int | None = None  # about how many
     groups: dict[str, list[str]] = field(default_factory=dict)  # the ANY terms of its FST
@@ -36,13 +36,13 @@ class Source:
 
 def build(
     folder: Path,
-    sources: Sequence[Source],
+    sources: Sequence[IndexSource],
     *,
     processes: int = 1,
     progress: Callable[[int], None] = lambda records: None,
     approve: Callable[[Manifest], Manifest] = lambda manifest: manifest,
 ) -> None:
-    """Call it while `building`. `approve` sees the manifest once all is read, and may add to it or raise."""
+    """Call it while `build_lock`. `approve` sees the manifest once all is read, and may add to it or raise."""
     large = sum(source.expected or 0 for source in sources) > BATCH
     with new_generation(folder) as generation, workers(processes if large else 1) as team:
         writer = _Writer(generation, team)
@@ -50,7 +50,7 @@ def build(
         manifest = approve({"documents": writer.documents, "databases": databases})
         dictionaries = writer.merge(_DICTIONARIES if large else 1)
         names = {tag: {language: language_name(tag, language) for language in LANGUAGES} for tag in writer.languages}
-        ledger = Ledger(folder, writer.digests)
+        ledger = ChangeLog(folder, writer.digests)
         ledger.prepare(generation)
         ledger.confirm(publish(generation, {**manifest, "dictionaries": dictionaries, "languages": names}))
 
@@ -58,14 +58,14 @@ def build(
 class _Writer:
     def __init__(self, generation: Path, team: Workers) -> None:
         self._generation, self._team = generation, team
-        self._tables = {name: TableWriter(generation / name) for name in TABLES}
+        self._tables = {name: BlobWriter(generation / name) for name in TABLES}
         self.documents = 0
         self.digests: dict[str, array[int]] = {}
         self.languages: set[str] = set()
 
-    def add(self, number: int, source: Source, progress: Callable[[int], None]) -> Manifest:
-        recipe, first = source.recipe, self.documents
-        digests = self.digests[recipe.name] = array("Q")
+    def add(self, number: int, source: IndexSource, progress: Callable[[int], None]) -> Manifest:
+        rules, first = source.rules, self.documents
+        digests = self.digests[rules.name] = array("Q")
         for batch in self._team.run(self._extractions(number, source)):
             for name, entries in batch.tables.items():
                 self._tables[name].extend(entries)
@@ -76,19 +76,19 @@ class _Writer:
             self.languages |= batch.languages
             progress(len(batch.tables["records"]))
         return {
-            "name": recipe.name,
+            "name": rules.name,
             "first": first,
             "records": self.documents - first,
-            "profile": recipe.profile and recipe.profile.display(),
-            "keying": recipe.fst and recipe.fst.keying.to_json(),
+            "profile": rules.profile and rules.profile.display(),
+            "keying": rules.fst and rules.fst.normalizer.to_json(),
             "groups": source.groups,
             **source.about,
         }
 
-    def _extractions(self, number: int, source: Source) -> Iterator[Callable[[], Batch]]:
+    def _extractions(self, number: int, source: IndexSource) -> Iterator[Callable[[], Batch]]:
         records = iter(source.records)
         while batch := list(islice(records, BATCH)):
-            yield partial(extract, source.recipe, number, self.documents, batch)
+            yield partial(extract, source.rules, number, self.documents, batch)
             self.documents += len(batch)
 
     def merge(self, count: int) -> list[str]:

@@ -42,7 +42,7 @@ def sets(finder: Finder) -> dict[str, Set]:
     return libraries | types
 
 
-class Selection(NamedTuple):
+class HarvestFilter(NamedTuple):
     """The arguments of a list's first request, as they were written."""
 
     prefix: str
@@ -82,18 +82,18 @@ def _seconds(text: str) -> int:
     raise HarvestError("badArgument", "A date is written 2001-12-31 or 2001-12-31T23:59:59Z")
 
 
-class Token(NamedTuple):
+class ResumptionToken(NamedTuple):
     """All that the next request needs, so the server keeps nothing. It is good for one generation of the index."""
 
     generation: str
     size: int  # of the whole list, which a change to a library's expression would alter too
     cursor: int
-    selection: Selection
+    selection: HarvestFilter
 
     def __str__(self) -> str:
         return "/".join([self.generation, str(self.size), str(self.cursor), *self.selection])
 
     @classmethod
-    def read(cls, text: str) -> "Token | None":
-        found = re.fullmatch("([^/]+)/([0-9]{1,10})/([0-9]{1,10})" + "/([^/]*)" * len(Selection._fields), text)
-        return cls(found[1], int(found[2]), int(found[3]), Selection(*found.groups()[3:])) if found else None
+    def read(cls, text: str) -> "ResumptionToken | None":
+        found = re.fullmatch("([^/]+)/([0-9]{1,10})/([0-9]{1,10})" + "/([^/]*)" * len(HarvestFilter._fields), text)
+        return cls(found[1], int(found[2]), int(found[3]), HarvestFilter(*found.groups()[3:])) if found else None

@@ -17,8 +17,8 @@ from opac.index.evaluation import Documents
 from opac.index.generations import UnusableIndex
 from opac.query import MAX_SIZE, MAX_TEXT
 from opac.web.metadata import host_and_port, metadata, render_xml
-from opac.web.oai.harvest import HarvestError, Selection, Set, Token, sets
-from opac.web.state import Visit
+from opac.web.oai.harvest import HarvestError, HarvestFilter, ResumptionToken, Set, sets
+from opac.web.state import RequestState
 
 log = logging.getLogger("opac")
 
@@ -52,16 +52,16 @@ class Item(NamedTuple):
 
 def answer() -> Response:
     # Before the index is looked at: a harvester asks next time for what changed from this moment on.
-    visit, now = Visit.now(), instant(int(time.time()))
+    state, now = RequestState.current(), instant(int(time.time()))
     given: Given = {}
     try:
-        given = _arguments(visit)
-        values = _VERBS[given["verb"]].run(visit, given)
+        given = _arguments(state)
+        values = _VERBS[given["verb"]].run(state, given)
     except HarvestError as error:
         given, values = {} if error.code == "badArgument" else given, {"error": error}
     except Exception as error:
         return _failure(error)
-    response = render_xml(visit, "oai", now=now, given=given, **values)
+    response = render_xml(state, "oai", now=now, given=given, **values)
     response.headers["Cache-Control"] = "no-store"
     return response
 
@@ -74,9 +74,9 @@ def _failure(error: Exception) -> Response:
     return Response("Something went wrong on our side. The server's log says what.\n", 500, mimetype="text/plain")
 
 
-def _arguments(visit: Visit) -> Given:
+def _arguments(state: RequestState) -> Given:
     try:
-        pairs = visit.parameters
+        pairs = state.parameters
     except RequestError as error:
         raise HarvestError("badArgument", str(error)) from None
     verbs, given = [value for name, value in pairs if name == "verb"], dict(pairs)
@@ -98,52 +98,52 @@ def _arguments(visit: Visit) -> Given:
     return given
 
 
-def _identify(visit: Visit, given: Given) -> dict[str, Any]:
-    if not visit.settings.email:
+def _identify(state: RequestState, given: Given) -> dict[str, Any]:
+    if not state.settings.email:
         log.warning("A harvester asked for the library's address: set 'email' under [opac] in param.ini")
-    return {"email": visit.settings.email or NO_EMAIL, "earliest": instant(visit.catalog.datestamps.earliest)}
+    return {"email": state.settings.email or NO_EMAIL, "earliest": instant(state.catalog.datestamps.earliest)}
 
 
-def _list_formats(visit: Visit, given: Given) -> dict[str, Any]:
-    if "identifier" in given and _identified(visit, given["identifier"]) not in visit.catalog.everything:
+def _list_formats(state: RequestState, given: Given) -> dict[str, Any]:
+    if "identifier" in given and _identified(state, given["identifier"]) not in state.catalog.everything:
         raise HarvestError("noMetadataFormats", "This record was withdrawn")
     return {"formats": FORMATS}
 
 
-def _list_sets(visit: Visit, given: Given) -> dict[str, Any]:
+def _list_sets(state: RequestState, given: Given) -> dict[str, Any]:
     if "resumptionToken" in given:
         raise HarvestError("badResumptionToken", "The list of sets comes whole")
-    if not (known := sets(visit.finder)):
+    if not (known := sets(state.finder)):
         raise HarvestError("noSetHierarchy", "This catalogue has no sets")
     return {"sets": known}
 
 
-def _get_record(visit: Visit, given: Given) -> dict[str, Any]:
-    number, selection = _identified(visit, given["identifier"]), Selection(_offered(given["metadataPrefix"]))
-    return {"items": [_item(visit, number, selection, sets(visit.finder), with_metadata=True)]}
+def _get_record(state: RequestState, given: Given) -> dict[str, Any]:
+    number, selection = _identified(state, given["identifier"]), HarvestFilter(_offered(given["metadataPrefix"]))
+    return {"items": [_item(state, number, selection, sets(state.finder), with_metadata=True)]}
 
 
-def _list(visit: Visit, given: Given) -> dict[str, Any]:
-    known = sets(visit.finder)
-    token, numbers = (_resume if "resumptionToken" in given else _begin)(visit, given, known)
+def _list(state: RequestState, given: Given) -> dict[str, Any]:
+    known = sets(state.finder)
+    token, numbers = (_resume if "resumptionToken" in given else _begin)(state, given, known)
     end, with_metadata = token.cursor + PAGE, given["verb"] == "ListRecords"
-    items = [_item(visit, number, token.selection, known, with_metadata) for number in numbers[token.cursor : end]]
+    items = [_item(state, number, token.selection, known, with_metadata) for number in numbers[token.cursor : end]]
     return {"items": items, "token": token, "following": str(token._replace(cursor=end)) if end < token.size else ""}
 
 
-def _begin(visit: Visit, given: Given, known: dict[str, Set]) -> tuple[Token, Documents]:
-    selection = Selection(*(given.get(name, "") for name in ("metadataPrefix", "set", "from", "until")))
+def _begin(state: RequestState, given: Given, known: dict[str, Set]) -> tuple[ResumptionToken, Documents]:
+    selection = HarvestFilter(*(given.get(name, "") for name in ("metadataPrefix", "set", "from", "until")))
     selection.period()  # first, because no other error may repeat a date that is not one
     _offered(selection.prefix)
-    numbers = selection.items(visit.finder, known)
-    return Token(visit.catalog.generation, len(numbers), 0, selection), numbers
+    numbers = selection.items(state.finder, known)
+    return ResumptionToken(state.catalog.generation, len(numbers), 0, selection), numbers
 
 
-def _resume(visit: Visit, given: Given, known: dict[str, Set]) -> tuple[Token, Documents]:
-    token = Token.read(given["resumptionToken"])
-    if token and token.generation == visit.catalog.generation and token.selection.prefix in FORMATS:
+def _resume(state: RequestState, given: Given, known: dict[str, Set]) -> tuple[ResumptionToken, Documents]:
+    token = ResumptionToken.read(given["resumptionToken"])
+    if token and token.generation == state.catalog.generation and token.selection.prefix in FORMATS:
         with suppress(HarvestError):
-            numbers = token.selection.items(visit.finder, known)
+            numbers = token.selection.items(state.finder, known)
             if token.cursor < token.size == len(numbers):
                 return token, numbers
     raise HarvestError("badResumptionToken", "This token is not ours, or the catalogue has changed: start again")
@@ -155,34 +155,36 @@ def _offered(prefix: str) -> str:
     return prefix
 
 
-def _namespace(visit: Visit) -> str:
+def _namespace(state: RequestState) -> str:
     """Without the scheme or port, so that identifiers outlive a move to https."""
-    return f"oai:{quote(host_and_port(visit)[0])}:"
+    return f"oai:{quote(host_and_port(state)[0])}:"
 
 
-def _identified(visit: Visit, identifier: str) -> int:
-    if found := re.fullmatch(re.escape(_namespace(visit)) + "(.+)/([1-9][0-9]{0,14})", identifier):
-        database, mfn, catalog = unquote(found[1]), int(found[2]), visit.catalog
+def _identified(state: RequestState, identifier: str) -> int:
+    if found := re.fullmatch(re.escape(_namespace(state)) + "(.+)/([1-9][0-9]{0,14})", identifier):
+        database, mfn, catalog = unquote(found[1]), int(found[2]), state.catalog
         for number in (catalog.document(database, mfn), catalog.datestamps.withdrawn(database, mfn)):
             if number is not None:
                 return number
-    raise HarvestError("idDoesNotExist", f"There is no such record. Identifiers are {_namespace(visit)}DATABASE/MFN")
+    raise HarvestError("idDoesNotExist", f"There is no such record. Identifiers are {_namespace(state)}DATABASE/MFN")
 
 
-def _item(visit: Visit, number: int, selection: Selection, known: dict[str, Set], with_metadata: bool) -> Item:
-    datestamps, is_withdrawn = visit.catalog.datestamps, number not in visit.catalog.everything
+def _item(
+    state: RequestState, number: int, selection: HarvestFilter, known: dict[str, Set], with_metadata: bool
+) -> Item:
+    datestamps, is_withdrawn = state.catalog.datestamps, number not in state.catalog.everything
     database, mfn = datestamps.name(number)
     return Item(
-        f"{_namespace(visit)}{quote(database)}/{mfn}",
+        f"{_namespace(state)}{quote(database)}/{mfn}",
         instant(datestamps[number]),
         [spec for spec, members in known.items() if number in members.documents or spec == selection.set],
         is_withdrawn,
-        metadata(visit, number, selection.prefix) if with_metadata and not is_withdrawn else None,
+        metadata(state, number, selection.prefix) if with_metadata and not is_withdrawn else None,
     )
 
 
 class Verb(NamedTuple):
-    run: Callable[[Visit, Given], dict[str, Any]]
+    run: Callable[[RequestState, Given], dict[str, Any]]
     required: tuple[str, ...] = ()
     optional: tuple[str, ...] = ()
     is_list: bool = False  # and so takes a resumptionToken in place of all other arguments

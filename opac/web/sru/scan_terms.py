@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from opac.expression import Term
 from opac.index import keys
-from opac.index.postings import Entry
+from opac.index.postings import TermInfo
 from opac.search.browse import as_catalogued
 from opac.search.results import Finder
 from opac.text import heading_key
@@ -37,7 +37,7 @@ def scan(clause: Clause | Booleans, position: int, size: int, finder: Finder) ->
     behind = list(islice(space.entries(number, start, backwards=True), before))
     entries = [*reversed(behind), *islice(ahead, size - before)]
 
-    def scanned(entry: Entry) -> Scanned:
+    def scanned(entry: TermInfo) -> Scanned:
         is_first = entry is entries[0] and not any(space.entries(number, entry.key, backwards=True))
         is_last = entry is entries[-1] and not any(islice(space.entries(number, entry.key), 1, 2))
         where = ("only" if is_last else "first") if is_first else "last" if is_last else "inner"

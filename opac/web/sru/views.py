@@ -14,7 +14,7 @@ from opac.query import MAX_SIZE, SIZES, Pairs
 from opac.web.metadata import host_and_port, metadata, render_xml
 from opac.web.sru import cql, indexes, retrieval, scan_terms
 from opac.web.sru.diagnostics import Diagnostic, Problem
-from opac.web.state import Visit
+from opac.web.state import RequestState
 
 log = logging.getLogger("opac")
 
@@ -38,11 +38,11 @@ _REFUSED = {"stylesheet": Problem.STYLESHEETS_NOT_SUPPORTED, "recordXPath": Prob
 
 
 def answer() -> Response:
-    visit = Visit.now()
+    state = RequestState.current()
     is_soap = request.method == "POST" and request.mimetype == "text/xml"
     operation, version, given = "explain", "1.2", {}
     try:
-        given = {name: value for name, value in reversed(_parameters(visit, is_soap)) if value.strip()}
+        given = {name: value for name, value in reversed(_parameters(state, is_soap)) if value.strip()}
         asked = given.get("operation") or _implied_operation(given)
         operation = asked if asked in _OPERATIONS else operation
         version = _version(given.get("version", version))
@@ -54,22 +54,22 @@ def answer() -> Response:
                 raise Diagnostic(_REFUSED.get(name, Problem.UNSUPPORTED_PARAMETER), name)
         if given.get("recordPacking", "xml") not in ("xml", "string"):
             raise Diagnostic(Problem.UNSUPPORTED_RECORD_PACKING, given["recordPacking"])
-        values = run(visit, given)
+        values = run(state, given)
     except Exception as error:
         # An explain response is not complete without its record, even beside a diagnostic.
-        values = {**(_explain(visit, given) if operation == "explain" else {}), "diagnostic": _diagnostic(error)}
+        values = {**(_explain(state, given) if operation == "explain" else {}), "diagnostic": _diagnostic(error)}
     packing = "string" if given.get("recordPacking") == "string" else "xml"
     response = render_xml(
-        visit, f"sru/{operation}", operation=operation, version=version, packing=packing, is_soap=is_soap, **values
+        state, f"sru/{operation}", operation=operation, version=version, packing=packing, is_soap=is_soap, **values
     )
     if "diagnostic" in values:
         response.headers["Cache-Control"] = "no-store"
     return response
 
 
-def _parameters(visit: Visit, is_soap: bool) -> Pairs:
+def _parameters(state: RequestState, is_soap: bool) -> Pairs:
     try:
-        pairs = visit.parameters  # also checks the size of the body
+        pairs = state.parameters  # also checks the size of the body
     except RequestError as error:
         too_long = error.status in (413, 414)
         raise Diagnostic(
@@ -106,8 +106,8 @@ def _diagnostic(error: Exception) -> Diagnostic:
     return Diagnostic(Problem.SYSTEM_TEMPORARILY_UNAVAILABLE if is_passing else Problem.GENERAL_SYSTEM_ERROR)
 
 
-def _explain(visit: Visit, given: Given) -> dict[str, Any]:
-    host, port = host_and_port(visit)
+def _explain(state: RequestState, given: Given) -> dict[str, Any]:
+    host, port = host_and_port(state)
     return {
         "host": host,
         "port": port,
@@ -121,16 +121,16 @@ def _explain(visit: Visit, given: Given) -> dict[str, Any]:
     }
 
 
-def _search(visit: Visit, given: Given) -> dict[str, Any]:
+def _search(state: RequestState, given: Given) -> dict[str, Any]:
     query = cql.parse(_mandatory(given, "query"))
     first, size = _number(given, "startRecord", 1, lowest=1), _number(given, "maximumRecords", SIZES[0], lowest=0)
     schema = _schema(given.get("recordSchema", "marcxml"))
     ordering = retrieval.ordering(query.sort_keys or _sort_keys(given.get("sortKeys", "")))
-    found = retrieval.find(query.root, visit.finder)
+    found = retrieval.find(query.root, state.finder)
     if size and first > max(len(found), 1):
         return {"total": len(found), "diagnostic": Diagnostic(Problem.FIRST_RECORD_POSITION_OUT_OF_RANGE, first)}
-    documents = islice(visit.catalog.orderings[ordering].walk(found, first - 1), min(size, MAX_SIZE))
-    records = [(hit, metadata(visit, hit.document, schema.macro)) for hit in visit.hits(documents, first)]
+    documents = islice(state.catalog.orderings[ordering].walk(found, first - 1), min(size, MAX_SIZE))
+    records = [(hit, metadata(state, hit.document, schema.macro)) for hit in state.hits(documents, first)]
     return {"total": len(found), "schema": schema, "records": records, "following": first + len(records)}
 
 
@@ -147,7 +147,7 @@ def _sort_keys(text: str) -> list[cql.SortKey]:
     return [cql.SortKey(path, ["descending"] * (more[1:2] in (["0"], ["false"]))) for path, *more in keys]
 
 
-def _scan(visit: Visit, given: Given) -> dict[str, Any]:
+def _scan(state: RequestState, given: Given) -> dict[str, Any]:
     clause = cql.parse(_mandatory(given, "scanClause")).root
     size = _number(given, "maximumTerms", _SCAN_SIZE, lowest=1)
     position = _number(given, "responsePosition", 1, lowest=0)
@@ -155,7 +155,7 @@ def _scan(visit: Visit, given: Given) -> dict[str, Any]:
         raise Diagnostic(Problem.TOO_MANY_TERMS_REQUESTED, MAX_SIZE)
     if position > size + 1:
         raise Diagnostic(Problem.RESPONSE_POSITION_OUT_OF_RANGE, position)
-    return {"terms": scan_terms.scan(clause, position, size, visit.finder)}
+    return {"terms": scan_terms.scan(clause, position, size, state.finder)}
 
 
 def _mandatory(given: Given, name: str) -> str:
@@ -172,7 +172,7 @@ def _number(given: Given, name: str, default: int, lowest: int) -> int:
 
 
 # What each operation does, and its own parameters.
-_OPERATIONS: dict[str, tuple[Callable[[Visit, Given], dict[str, Any]], str]] = {
+_OPERATIONS: dict[str, tuple[Callable[[RequestState, Given], dict[str, Any]], str]] = {
     "explain": (_explain, "recordPacking"),
     "searchRetrieve": (_search, "query startRecord maximumRecords recordPacking recordSchema resultSetTTL sortKeys"),
     "scan": (_scan, "scanClause responsePosition maximumTerms"),

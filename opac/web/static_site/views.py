@@ -10,7 +10,7 @@ from opac.errors import N_, RequestError
 from opac.expression import Term
 from opac.formats.highlight import Highlighter
 from opac.text import words
-from opac.web.state import Visit
+from opac.web.state import RequestState
 from opac.web.static_site.files import TEXT_TYPES, TYPES, extension, public_file, read_page
 
 _MOST_WORDS = 20
@@ -22,27 +22,27 @@ _POLICY = "base-uri 'self'"
 
 def page(name: str = "") -> Response:
     """The two views have no extension, so a web server that sends the files itself passes them on."""
-    visit = Visit.now()
-    folder = visit.settings.site or abort(404)
+    state = RequestState.current()
+    folder = state.settings.site or abort(404)
     if name == "search":
-        return _search(visit, folder)
+        return _search(state, folder)
     if name == "request" and request.method == "POST":
-        return _slip(visit)
+        return _slip(state)
     if request.method == "POST":
         abort(405, ["GET", "HEAD"])
     if name == "request":  # a slip that was bookmarked; nothing of it was kept
-        return _redirect(visit, "")
+        return _redirect(state, "")
     if not name or name.endswith("/"):
-        response = _send(_home(folder, name, visit.language) or abort(404))
+        response = _send(_home(folder, name, state.language) or abort(404))
         response.vary.add("Accept-Language")
         return response
     if path := public_file(folder, name):
         return _send(path)
-    return _redirect(visit, f"{name}/") if _home(folder, f"{name}/", visit.language) else abort(404)
+    return _redirect(state, f"{name}/") if _home(folder, f"{name}/", state.language) else abort(404)
 
 
-def _redirect(visit: Visit, name: str) -> Response:
-    return Response(status=302, headers={"Location": visit.addresses.page(visit.addresses.path(f"site/{name}"))})
+def _redirect(state: RequestState, name: str) -> Response:
+    return Response(status=302, headers={"Location": state.addresses.page(state.addresses.path(f"site/{name}"))})
 
 
 def _home(folder: Path, inside: str, language: str) -> Path | None:
@@ -62,26 +62,26 @@ def _send(path: Path) -> Response:
     return response
 
 
-def _search(visit: Visit, folder: Path) -> Response:
+def _search(state: RequestState, folder: Path) -> Response:
     from opac.web.static_site.search import search_site
 
-    typed = visit.parameter("q").strip()
+    typed = state.parameter("q").strip()
     wanted = words(typed)
     if len(wanted) > _MOST_WORDS:
         raise RequestError(N_("Search this site for %(limit)d words at most."), limit=_MOST_WORDS)
-    matches = search_site(folder, wanted, visit.language)
+    matches = search_site(folder, wanted, state.language)
     mark = Highlighter(Term(word, truncated=True) for word in wanted)
-    return visit.render("site/search.html", typed=typed, total=len(matches), matches=matches[:_MOST_MATCHES], mark=mark)
+    return state.render("site/search.html", typed=typed, total=len(matches), matches=matches[:_MOST_MATCHES], mark=mark)
 
 
-def _slip(visit: Visit) -> Response:
+def _slip(state: RequestState) -> Response:
     """Each field's name is its label, so a librarian can add a field, or a form, in HTML alone."""
-    filled = [(label, " ".join(value.split())) for label, value in visit.parameters if value.strip()]
-    subject = dict(filled).get("subject") or visit.translate(N_("Request to the library"))
+    filled = [(label, " ".join(value.split())) for label, value in state.parameters if value.strip()]
+    subject = dict(filled).get("subject") or state.translate(N_("Request to the library"))
     lines = [(label, value) for label, value in filled if label not in ("subject", "lang")]
     if not lines:
         raise RequestError(N_("The form is empty. Go back and fill it in."))
     body = "".join(f"{label}: {value}\r\n" for label, value in lines)
     # All is percent-encoded, so nothing that was typed can add a header or a recipient.
-    mailto = f"mailto:{quote(visit.settings.email, '@')}?subject={quote(subject, '')}&body={quote(body, '')}"
-    return visit.render("site/slip.html", subject=subject, lines=lines, mailto=mailto)
+    mailto = f"mailto:{quote(state.settings.email, '@')}?subject={quote(subject, '')}&body={quote(body, '')}"
+    return state.render("site/slip.html", subject=subject, lines=lines, mailto=mailto)

@@ -8,31 +8,31 @@ from flask import Response, abort
 from opac.index.datestamps import instant
 from opac.records.description import Description
 from opac.web.metadata import render_xml
-from opac.web.state import Visit
+from opac.web.state import RequestState
 
 SITEMAP_SIZE = 50_000  # the most addresses that the sitemap protocol allows in a file
 _SHORT_NAME = 16  # characters, in OpenSearch
 
 
 def opensearch() -> Response:
-    visit = Visit.now()
-    short_name = "".join(textwrap.wrap(visit.name, _SHORT_NAME)[:1])
-    return render_xml(visit, "opensearch", "application/opensearchdescription+xml", short_name=short_name)
+    state = RequestState.current()
+    short_name = "".join(textwrap.wrap(state.name, _SHORT_NAME)[:1])
+    return render_xml(state, "opensearch", "application/opensearchdescription+xml", short_name=short_name)
 
 
 def robots() -> Response:
-    return Visit.now().render("protocols/robots.txt", mimetype="text/plain")
+    return RequestState.current().render("protocols/robots.txt", mimetype="text/plain")
 
 
 def sitemap() -> Response:
     """The home page, then every record. Where they need several files, the bare address lists those."""
-    visit = Visit.now()
-    catalog, addresses, asked = visit.catalog, visit.addresses.absolute(), visit.parameter("page")
+    state = RequestState.current()
+    catalog, addresses, asked = state.catalog, state.addresses.absolute(), state.parameter("page")
     built, places = instant(catalog.manifest["built"]), range(len(catalog.everything) + 1)
     pages = range(1, len(places[::SITEMAP_SIZE]) + 1)
     if not asked and len(pages) > 1:
         entries = [(addresses.page("sitemap.xml", page=page, lang=""), built) for page in pages]
-        return render_xml(visit, "sitemap", "application/xml", root="sitemapindex", element="sitemap", entries=entries)
+        return render_xml(state, "sitemap", "application/xml", root="sitemapindex", element="sitemap", entries=entries)
     page = int(asked or 1) if re.fullmatch("[0-9]{0,9}", asked) else 0
     if page not in pages:
         abort(404)
@@ -43,4 +43,4 @@ def sitemap() -> Response:
 
     shown = places[(page - 1) * SITEMAP_SIZE : page * SITEMAP_SIZE]
     entries = [record(place - 1) if place else (addresses.root, built) for place in shown]
-    return render_xml(visit, "sitemap", "application/xml", root="urlset", element="url", entries=entries)
+    return render_xml(state, "sitemap", "application/xml", root="urlset", element="url", entries=entries)

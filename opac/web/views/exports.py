@@ -15,13 +15,13 @@ from opac.formats.ris import ris
 from opac.query import one_of
 from opac.records.description import Description
 from opac.records.marc import MARCXML_NAMESPACE, to_iso2709, to_marcxml
-from opac.web.state import Visit
+from opac.web.state import RequestState
 
 MAX_EXPORT = 10_000  # records in one file
 _CHUNK = 50  # records sent at a time
 
 
-class Layout(NamedTuple):
+class ExportFormat(NamedTuple):
     """How one file is written. It holds nothing of the request, which is over before the file is."""
 
     content_type: str
@@ -32,31 +32,31 @@ class Layout(NamedTuple):
 
 def search(extension: str) -> Response:
     """Too many hits for one file are never cut: the answer is a page that offers them in parts."""
-    visit = Visit.now()
-    layout = _layout(visit, extension)
-    results, first = visit.results, visit.search.h1
+    state = RequestState.current()
+    export = _export_format(state, extension)
+    results, first = state.results, state.search.h1
     # Read again, because a Search keeps it within one page of h1.
-    h2 = int(found[0]) if (found := re.fullmatch("[0-9]{1,18}", visit.parameter("h2").strip())) else 0
+    h2 = int(found[0]) if (found := re.fullmatch("[0-9]{1,18}", state.parameter("h2").strip())) else 0
     last = min(h2, results.total) if h2 >= first else results.total
     if last - first >= MAX_EXPORT:
         parts = [(start, min(start + MAX_EXPORT - 1, last)) for start in range(first, last + 1, MAX_EXPORT)]
-        response = visit.render("protocols/parts.html", 422, extension=extension, parts=parts, limit=MAX_EXPORT)
+        response = state.render("protocols/parts.html", 422, extension=extension, parts=parts, limit=MAX_EXPORT)
     else:
         documents = list(islice(results.documents(first - 1), max(last - first + 1, 0)))
         name = "records" if len(documents) == results.total or not documents else f"records-{first}-{last}"
-        response = _download(layout, documents, f"{name}.{extension}")
+        response = _download(export, documents, f"{name}.{extension}")
     response.headers["X-Total-Count"] = str(results.total)
     return response
 
 
 def record(database: str, mfn: int, extension: str) -> Response:
-    visit = Visit.now()
+    state = RequestState.current()
     name = re.sub("[^a-z0-9]+", "-", f"{database.lower()}-{mfn}").strip("-")
-    return _download(_layout(visit, extension), [visit.document(database, mfn)], f"{name}.{extension}")
+    return _download(_export_format(state, extension), [state.document(database, mfn)], f"{name}.{extension}")
 
 
-def _layout(visit: Visit, extension: str) -> Layout:
-    catalog, addresses = visit.catalog, visit.addresses.absolute()
+def _export_format(state: RequestState, extension: str) -> ExportFormat:
+    catalog, addresses = state.catalog, state.addresses.absolute()
 
     def described(write: Callable[[Description, str], str]) -> Callable[[int], bytes]:
         def entry(document: int) -> bytes:
@@ -67,17 +67,17 @@ def _layout(visit: Visit, extension: str) -> Layout:
 
     match extension:
         case "ris":
-            return Layout("application/x-research-info-systems; charset=utf-8", described(ris))
+            return ExportFormat("application/x-research-info-systems; charset=utf-8", described(ris))
         case "bib":
-            return Layout("application/x-bibtex; charset=utf-8", described(bibtex))
+            return ExportFormat("application/x-bibtex; charset=utf-8", described(bibtex))
         case "csv":
-            style = _separator(visit), visit.translate
+            style = _separator(state), state.translate
             row = described(lambda about, page: spreadsheet.row(about, page, *style))
-            return Layout("text/csv; charset=utf-8", row, spreadsheet.heading(*style))
+            return ExportFormat("text/csv; charset=utf-8", row, spreadsheet.heading(*style))
         case "mrc":
-            return Layout("application/marc", lambda document: to_iso2709(as_marc(catalog, document)))
+            return ExportFormat("application/marc", lambda document: to_iso2709(as_marc(catalog, document)))
         case "xml":
-            return Layout(
+            return ExportFormat(
                 "application/marcxml+xml; charset=utf-8",
                 lambda document: to_marcxml(as_marc(catalog, document), namespace=False),
                 f'<?xml version="1.0" encoding="UTF-8"?>\n<collection xmlns="{MARCXML_NAMESPACE}">\n',
@@ -86,21 +86,21 @@ def _layout(visit: Visit, extension: str) -> Layout:
     raise NotFound
 
 
-def _separator(visit: Visit) -> str:
+def _separator(state: RequestState) -> str:
     """The browser's own language says more about the spreadsheet beside it than the language of our pages does."""
-    if asked := visit.parameter("separator").lower():
+    if asked := state.parameter("separator").lower():
         return spreadsheet.SEPARATORS[one_of("separator", asked, spreadsheet.SEPARATORS)]
     accepted = (tag for tag in request.accept_languages.values() if tag != "*")
-    return spreadsheet.usual_separator(next(accepted, visit.language))
+    return spreadsheet.usual_separator(next(accepted, state.language))
 
 
-def _download(layout: Layout, documents: Iterable[int], filename: str) -> Response:
+def _download(export: ExportFormat, documents: Iterable[int], filename: str) -> Response:
     def chunks() -> Iterator[bytes]:
-        yield layout.opening.encode()
-        entries = map(layout.entry, documents)
+        yield export.opening.encode()
+        entries = map(export.entry, documents)
         while chunk := b"".join(islice(entries, _CHUNK)):
             yield chunk
-        yield layout.closing.encode()
+        yield export.closing.encode()
 
     headers = {"Content-Disposition": f'attachment; filename="{filename}"', "Vary": "Accept-Language"}
-    return Response(filter(None, chunks()), content_type=layout.content_type, headers=headers)
+    return Response(filter(None, chunks()), content_type=export.content_type, headers=headers)

@@ -8,18 +8,18 @@ from flask import Response
 from opac.index.datestamps import instant
 from opac.query import SIZES, one_of
 from opac.search.browse import LISTS, browse_page, starting_key
-from opac.web.state import Visit
+from opac.web.state import RequestState
 
 _BULLETIN_SIZE = 50
 
 
 def browse() -> Response:
     """`from` is what a reader typed. `at` is a key, as the paging links give it."""
-    visit = Visit.now()
-    name = one_of("list", visit.parameter("list").lower() or "author", LISTS)
-    typed = visit.parameter("from").strip()
-    stretch = browse_page(visit.catalog, name, visit.parameter("at") or starting_key(name, typed))
-    return visit.render("browse.html", name=name, typed=typed, stretch=stretch, lists=LISTS)
+    state = RequestState.current()
+    name = one_of("list", state.parameter("list").lower() or "author", LISTS)
+    typed = state.parameter("from").strip()
+    stretch = browse_page(state.catalog, name, state.parameter("at") or starting_key(name, typed))
+    return state.render("browse.html", name=name, typed=typed, stretch=stretch, lists=LISTS)
 
 
 def new() -> Response:
@@ -35,20 +35,20 @@ def feed() -> Response:
 
 
 def _acquisitions(template: str, size: int, mimetype: str = "text/html") -> Response:
-    visit = Visit.now()
-    search = visit.search if visit.parameter("size") else visit.search._replace(size=size)
-    results = visit.finder.search(search._replace(sort="entered"))
-    hits = visit.hits(results.page(), results.window.start)
-    months = [(_month(month, visit), list(some)) for month, some in groupby(hits, lambda hit: hit.about.entered[:7])]
+    state = RequestState.current()
+    search = state.search if state.parameter("size") else state.search._replace(size=size)
+    results = state.finder.search(search._replace(sort="entered"))
+    hits = state.hits(results.page(), results.window.start)
+    months = [(_month(month, state), list(some)) for month, some in groupby(hits, lambda hit: hit.about.entered[:7])]
     values = {"search": search, "results": results, "hits": hits, "months": months, "instant": instant}
-    return visit.render(template, 200, mimetype, **values)
+    return state.render(template, 200, mimetype, **values)
 
 
-def _month(month: str, visit: Visit) -> str:
+def _month(month: str, state: RequestState) -> str:
     """From 1999-03 to "March 1999"."""
     if not month:
         return ""
     from babel.dates import format_skeleton
 
-    name = format_skeleton("yMMMM", datetime.fromisoformat(f"{month}-01"), locale=visit.language)
+    name = format_skeleton("yMMMM", datetime.fromisoformat(f"{month}-01"), locale=state.language)
     return name[0].upper() + name[1:]

@@ -7,45 +7,45 @@ from flask import Response, jsonify
 from opac.formats.highlight import Highlighter
 from opac.records.description import Description
 from opac.search.facets import facets, top_headings
-from opac.web.state import Visit
+from opac.web.state import RequestState
 
 
 def home() -> Response:
-    visit = Visit.now()
-    return visit.render("home.html", search=visit.search, records=len(visit.catalog.everything))
+    state = RequestState.current()
+    return state.render("home.html", search=state.search, records=len(state.catalog.everything))
 
 
 def search() -> Response:
-    visit = Visit.now()
-    if visit.search.is_empty:
+    state = RequestState.current()
+    if state.search.is_empty:
         return home()
-    results = visit.results
+    results = state.results
     if not results.total:
         from opac.search.browse import LISTS
         from opac.search.suggestions import suggest
 
-        suggestions = suggest(visit.finder, visit.search)
-        return visit.render("nothing.html", search=visit.search, suggestions=suggestions, lists=LISTS)
-    return visit.render(
+        suggestions = suggest(state.finder, state.search)
+        return state.render("nothing.html", search=state.search, suggestions=suggestions, lists=LISTS)
+    return state.render(
         "results.html",
-        search=visit.search,
+        search=state.search,
         results=results,
-        hits=visit.hits(results.page(), results.window.start),
+        hits=state.hits(results.page(), results.window.start),
         facets=facets(results),
         mark=Highlighter(results.terms()),
     )
 
 
 def top() -> Response:
-    visit = Visit.now()
-    lists = {name: top_headings(visit.results, name) for name in ("subject", "author")}
-    return visit.render("top.html", search=visit.search, results=visit.results, lists=lists)
+    state = RequestState.current()
+    lists = {name: top_headings(state.results, name) for name in ("subject", "author")}
+    return state.render("top.html", search=state.search, results=state.results, lists=lists)
 
 
 def search_json() -> Response:
-    visit = Visit.now()
-    results, addresses = visit.results, visit.addresses.absolute()
-    descriptions = map(visit.catalog.description, results.page())
+    state = RequestState.current()
+    results, addresses = state.results, state.addresses.absolute()
+    descriptions = map(state.catalog.description, results.page())
     response = jsonify(
         total=results.total,
         h1=results.window.start if results.total else 0,
