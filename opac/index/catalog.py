@@ -17,7 +17,8 @@ from opac.index.evaluation import Budget, Documents, Evaluation
 from opac.index.generations import Manifest, UnusableIndex, build_lock, complete_generations, read_manifest
 from opac.index.key_normalizer import KeyNormalizer
 from opac.index.keyspaces import Dictionaries, FstSpace, ProfileSpace, fst_space
-from opac.index.ordering import ORDERINGS, Ordering
+from opac.index.ordering import Ordering
+from opac.index.sort_keys import ORDERINGS
 from opac.records.description import Description
 from opac.records.record import Record
 

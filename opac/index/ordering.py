@@ -15,7 +15,6 @@ from pyroaring import BitMap
 from opac.index.blobs import BlobFile, write_blobs
 from opac.index.evaluation import Documents
 
-ORDERINGS = ("mfn", "title", "author", "newest", "oldest", "entered")
 BAND = 4096
 _FEW = 512  # quicker to sort than to look for in the bands
 _RANKS, _DOCUMENTS, _FIRST_BAND = range(3)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from opac.index import keys
 from opac.index.fst import Fst
 from opac.index.keyspaces import OURS, field_name, fst_space
-from opac.profiles.marks import without_article
+from opac.index.sort_keys import sort_keys_of
 from opac.profiles.profile import Profile
 from opac.records.description import Description
 from opac.records.gizmo import Gizmo
@@ -17,7 +17,6 @@ from opac.records.record import Record
 
 TABLES = ("records", "descriptions", "wordings", "postings")
 _UNDESCRIBED = Description()
-_LAST = "\U0010ffff"  # a record with no value sorts after all others
 
 # By field id and key, the bytes of an `array("I")` of documents. Most keys have one, and then share its bytes.
 Inverted = defaultdict[int, dict[str, bytes]]
@@ -55,7 +54,7 @@ def extract(rules: ExtractionRules, database: int, first: int, records: list[Rec
             record = rules.profile.public(record)
             description = rules.profile.describe(record, rules.name)
             wording, whole = _invert(description, packed, ours)
-            for name, key in _sort_keys(description, whole).items():
+            for name, key in sort_keys_of(description, whole).items():
                 sort_keys[name].append(key)
             batch.languages.update(description.language_tags)
         sort_keys["mfn"].append(database << 48 | record.mfn)
@@ -90,21 +89,6 @@ def _invert(description: Description, document: bytes, inverted: Inverted) -> tu
 def _post(postings: dict[str, bytes], some: list[str], document: bytes) -> None:
     for key in some:
         postings[key] = postings.get(key, b"") + document
-
-
-def _sort_keys(description: Description, whole: dict[int, list[str]]) -> dict[str, Any]:
-    title, author = (whole[number][0] if whole[number] else _LAST for number in (keys.TITLES, keys.AUTHORS))
-    # "The World Bank" files under W, but "Le Goff, Jacques" under L.
-    if description.creators and "," not in (name := description.filed(description.creators[0])):
-        author = keys.whole_key(keys.AUTHORS, without_article(name, "en"))
-    year = description.year
-    return {
-        "title": title,
-        "author": f"{author}\0{title[:40]}",
-        "newest": -year if year else 0,
-        "oldest": year or 10_000,
-        "entered": -(int(description.entered.replace("-", "") or 0) << 32 | description.mfn),
-    }
 
 
 def _pack(space: str, inverted: Inverted, gathered: frozenset[int]) -> dict[str, bytes]:

@@ -14,7 +14,7 @@ from opac.index.build.extract import TABLES, Batch, ExtractionRules, extract
 from opac.index.build.merge import merge_dictionary, merge_ordering, share_out, spool
 from opac.index.build.workers import Workers, workers
 from opac.index.generations import Manifest, new_generation, publish
-from opac.index.ordering import ORDERINGS
+from opac.index.sort_keys import ORDERINGS
 from opac.profiles.languages import language_name
 from opac.records.record import Record
 from opac.settings import LANGUAGES
