@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from opac.records.record import Record
     from opac.web.app import create_app
 
-__version__ = "0.1.1"
+__version__ = "0.2.0"
 __all__ = [
     "Catalog",
     "Format",

@@ -98,11 +98,14 @@ OPAC = (
     Setting("index", ini_values.path, None, "The folder of the index. Without it, one in your user's cache folder."),
     Setting("notice", ini_values.text, "", "A sentence for the foot of each page."),
     Setting("colour", ini_values.colour, "#7a2331", "The colour of the banner, links and buttons."),
+    Setting("logo", ini_values.path, None, "The library's logo, a small PNG, JPEG, GIF, WebP or SVG picture."),
     Setting("templates", ini_values.path, None, "A folder of templates, which replace ours of the same name."),
     Setting("site", ini_values.path, None, "The folder of the library's static site, shown under `/site/`."),
     Setting("url", ini_values.url, "", "The catalogue's public address, when it is behind a proxy."),
     Setting("email", ini_values.email, "", "The library's address, for harvesters and the site's request forms."),
     Setting("ascii", ini_values.yes_or_no, False, "Send accents as HTML entities, so that pages are pure ASCII."),
+    Setting("statistics", ini_values.path, None, "A folder in which to count searches and record views."),
+    Setting("warm_process", ini_values.yes_or_no, True, "Under CGI, keep a process running between requests."),
 )
 
 DATABASE = (
@@ -181,13 +184,17 @@ class Settings(NamedTuple):
     name: str
     language: str
     index_folder: Path
+    data_folder: Path  # for what cannot be rebuilt: record numbers and OAI-PMH datestamps
     notice: str
     colour: str
+    logo: Path | None
     templates: Path | None
     site: Path | None
     url: str
     email: str
     ascii: bool
+    statistics: Path | None
+    warm_process: bool
 
 
 DEMO = BUNDLE / "config" / "param.ini"
@@ -227,6 +234,7 @@ def _settings(source: Path, sections: list[Section]) -> Settings:
     if not databases and not found["wwwisis"]:
         raise OpacError(f"{source}: no database is named; expected a [database main] section with 'path = …'")
     general = _read(found["opac"].get("", Section("opac", "", str(source), {})))
+    index = general.pop("index")
     links = found["links"][""].values if found["links"] else {}
     return Settings(
         source=source,
@@ -235,7 +243,8 @@ def _settings(source: Path, sections: list[Section]) -> Settings:
         formats={name.upper(): _format(section, names) for name, section in found["format"].items()},
         links={label: _value(Setting(label, ini_values.link, "", ""), value) for label, value in links.items()},
         wwwisis=WwwisisSettings(**_read(found["wwwisis"][""])) if found["wwwisis"] else None,
-        index_folder=general.pop("index") or _cache_folder(source),
+        index_folder=index or _user_folder(source, "XDG_CACHE_HOME", "LOCALAPPDATA", ".cache"),
+        data_folder=index or _user_folder(source, "XDG_DATA_HOME", "APPDATA", ".local/share"),
         url=general.pop("url").rstrip("/"),
         **general,
     )
@@ -337,6 +346,7 @@ def _known_database(section: Section, name: str, databases: list[str]) -> str:
     return name.lower()
 
 
-def _cache_folder(source: Path) -> Path:
-    cache = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or Path.home() / ".cache"
-    return Path(cache, "isis-opac", f"{source.stem}-{hashlib.sha256(os.fsencode(source.resolve())).hexdigest()[:12]}")
+def _user_folder(source: Path, xdg_variable: str, windows_variable: str, default: str) -> Path:
+    """Return this catalogue's own folder inside the user's cache or data folder."""
+    base = os.environ.get(xdg_variable) or os.environ.get(windows_variable) or Path.home() / default
+    return Path(base, "isis-opac", f"{source.stem}-{hashlib.sha256(os.fsencode(source.resolve())).hexdigest()[:12]}")

@@ -14,6 +14,7 @@ class IndexJob:
     folder: Path
     fingerprint: Callable[[], str]  # changes when the index has to be built again
     sources: Callable[[], list[IndexSource]]
+    data_folder: Path | None = None  # for what must outlive the index; by default `folder`
 
 
 def fingerprint_of(settings: object, files: Iterable[Path | None]) -> str:

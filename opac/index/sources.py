@@ -36,6 +36,7 @@ def catalogue_job(settings: Settings) -> IndexJob:
         settings.index_folder,
         fingerprint,
         lambda: [_source(database, settings.language) for database in settings.databases],
+        settings.data_folder,
     )
 
 
@@ -62,7 +63,7 @@ def open_with_profile(settings: DatabaseSettings, language: str = "en") -> tuple
         if settings.encoding and settings.encoding in str(error):
             raise OpacError(f"{settings.place}: {error}") from None
         raise
-    notes, definitions = [database.warning] if database.warning else [], []
+    notes, definitions = [database.warning] if database.warning else [], database.definitions
     if fdt := settings.fdt or find_fdt(database.path, language):
         try:
             definitions = read_fdt(fdt, code_page(database))

@@ -11,6 +11,7 @@ from pathlib import Path
 from opac.errors import OpacError
 from opac.records import idtext, iso2709, jsonlines, marc, marc_charsets, marcxml
 from opac.records.encoding import UTF8, Charset, detect, encoding_named, is_another_script
+from opac.records.fdt import FieldDefinition
 from opac.records.master import MasterFile, is_master
 from opac.records.paths import companion, locate
 from opac.records.raw import OnLoss, RawRecord, ignore_loss, raw_record
@@ -47,6 +48,7 @@ class Database(ABC):
         self.path = path
         self.kind = kind
         self.expected = expected
+        self.definitions: list[FieldDefinition] = []  # those that the file itself gives, as a spreadsheet's headings do
 
     @property
     @abstractmethod

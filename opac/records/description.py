@@ -29,6 +29,8 @@ class Description(NamedTuple):
     filing: tuple[tuple[str, str], ...] = ()
     originals: tuple[tuple[str, str], ...] = ()  # (romanised text, the same in its own script)
     related: tuple[tuple[int, str], ...] = ()  # (tag, title) of MARC's links to earlier titles, supplements and so on
+    # ("authors" or "subjects", a form that is not used, this record's heading), from authority records
+    see_from: tuple[tuple[str, str, str], ...] = ()
 
     type: str = ""  # a key of TYPES
     subtype: str = ""

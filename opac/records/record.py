@@ -4,6 +4,12 @@ from collections.abc import Collection, Sequence
 
 Field = tuple[int, str]
 
+# Facts from other records travel to the profile in fields with these tags, which no file can hold.
+# They are never stored or shown as fields.
+SEE_FROM = -1  # a role, an unused form and the heading, separated by tabs
+HOST_TITLE = -2  # of the journal or book that an article links to by its number
+LINKED_TAGS = (SEE_FROM, HOST_TITLE)
+
 
 class Record:
     """An MFN and its fields, as `(tag, text)` in stored order, with `^a` subfields."""

@@ -13,7 +13,7 @@ from opac.index.sort_keys import sort_keys_of
 from opac.profiles.profile import Profile
 from opac.records.description import Description
 from opac.records.gizmo import Gizmo
-from opac.records.record import Record
+from opac.records.record import LINKED_TAGS, Record
 
 TABLES = ("records", "descriptions", "wordings", "postings")
 _UNDESCRIBED = Description()
@@ -57,6 +57,7 @@ def extract(rules: ExtractionRules, database: int, first: int, records: list[Rec
             for name, key in sort_keys_of(description, whole).items():
                 sort_keys[name].append(key)
             batch.languages.update(description.language_tags)
+            record = record.without(LINKED_TAGS)
         sort_keys["mfn"].append(database << 48 | record.mfn)
         postings = list(rules.fst.postings(record)) if rules.fst else []
         for key, number, _, _ in postings:
