@@ -2,13 +2,14 @@
 
 import os
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import BinaryIO
 
 from opac.convert.targets import Style, Target
 from opac.errors import OpacError
+from opac.records.atomic import atomic_write
 from opac.records.database import Database, database_files
 from opac.records.ranges import MfnRanges
 from opac.records.raw import OnLoss
@@ -41,7 +42,7 @@ def convert(
     def remark(message: str) -> None:
         outcome.remarks.setdefault(message, MfnRanges()).add(mfn)
 
-    with _whole_file(output) as file:
+    with _output_file(output) as file:
         file.write(target.opening)
         for record in database.records(skip):
             mfn = record.mfn
@@ -71,17 +72,9 @@ def _check_output(database: Database, output: Path) -> None:
 
 
 @contextmanager
-def _whole_file(path: Path) -> Iterator[BinaryIO]:
-    """Written under another name, which it leaves only once it is complete and on the disk."""
-    partial = path.with_name(f"{path.name}.{os.getpid()}.part")
+def _output_file(path: Path) -> Iterator[BinaryIO]:
     try:
-        with partial.open("wb") as file:
+        with atomic_write(path) as file:
             yield file
-            file.flush()
-            os.fsync(file.fileno())
-        partial.replace(path)
     except OSError as error:
         raise OpacError(f"{path}: cannot be written ({error.strerror})") from None
-    finally:
-        with suppress(OSError):
-            partial.unlink()

@@ -22,6 +22,7 @@ _HEAD = 1 << 17
 _ENCODING_SAMPLE = 3000
 _ISO_SAMPLE = 200
 _LOSSES_NAMED = 3
+_KINDS_WITH_MFNS = ("ISIS master file", ".id text", "JSON Lines file")
 _EXPECTED = "expected an ISIS master file (.mst), ISO 2709, .id text or MARCXML"
 
 
@@ -48,6 +49,7 @@ class Database(ABC):
         self.path = path
         self.kind = kind
         self.expected = expected
+        self.has_mfns = kind in _KINDS_WITH_MFNS  # if not, records are numbered by position
         self.definitions: list[FieldDefinition] = []  # those that the file itself gives, as a spreadsheet's headings do
 
     @property

@@ -4,9 +4,10 @@ import datetime
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
+from functools import cache
+from pathlib import Path
 from typing import Any
 
-from opac.convert.babinat.tables import COUNTRIES
 from opac.errors import OpacError
 
 DEPTHS = ("mandatory", "minimal", "medium", "full")
@@ -59,9 +60,16 @@ def parameters_from(given: Mapping[str, Any]) -> Parameters:
         nomag=text("nomag", ".+", "the name or code of the cataloguing agency"),
         date=text("date", r"\d{4}(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])", "YYYYMMDD", today),
         depth=text("depth", "|".join(DEPTHS), "one of " + ", ".join(DEPTHS), "full").lower(),
-        countries=COUNTRIES | table("countries"),
+        countries=_french_country_names() | table("countries"),
         units=table("units"),
         tag_manu=tag("tag_manu", "540"),
         tag_dacrea=tag("tag_dacrea", "541"),
         tag_format=tag("tag_format", "542"),
     )
+
+
+@cache
+def _french_country_names() -> dict[str, str]:
+    """Return the names that countries had when BABINAT was in use, by ISO 3166 code."""
+    lines = Path(__file__).with_name("countries.tsv").read_text("utf-8").splitlines()
+    return dict(line.split("\t") for line in lines)

@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 from opac.convert.babinat.collation import Collation
 from opac.convert.babinat.parameters import DEPTHS, Parameters
-from opac.convert.babinat.tables import LANGUAGES
 from opac.errors import OpacError
+from opac.records.language_codes import marc_language_code
 from opac.records.record import Record
 
 # B210-B216 say of the book that holds a chapter what B200-B206 say of the chapter.
@@ -64,8 +64,7 @@ class Source:
         return [item.strip() for text in self._occurrences(tag) for item in text.split("; ") if item.strip()]
 
     def languages(self, tag: int) -> list[str]:
-        codes = (item.lower() for item in self.items(tag))
-        return [code if re.fullmatch("[a-z]{3}", code) else LANGUAGES.get(code, "und") for code in codes]
+        return [marc_language_code(item.lower()) or "und" for item in self.items(tag)]
 
     @property
     def city(self) -> str:
