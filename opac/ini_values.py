@@ -4,9 +4,20 @@ import os
 import re
 from collections.abc import Callable
 from pathlib import Path
+from typing import NamedTuple
 
 from opac.ini import Value, unquote
 from opac.records.paths import locate
+
+_RULE = re.compile(r"v?([0-9]{1,5})(?:-v?([0-9]{1,5}))?((?:[$^][a-z0-9]+)*)")
+_Rule = tuple[int, int, str]  # the first tag, the last tag, and any subfield codes
+
+
+class FieldSelection(NamedTuple):
+    """Whole fields and single subfields, as in `52, 900-999, 852^x`."""
+
+    tags: frozenset[int] = frozenset()
+    subfields: frozenset[tuple[int, str]] = frozenset()  # (tag, code)
 
 
 def text(value: Value) -> str:
@@ -41,12 +52,54 @@ def yes_or_no(value: Value) -> bool:
 
 
 def tags(value: Value) -> frozenset[int]:
-    found: set[int] = set()
-    for part in re.split(r"[\s,]+", word(value).lower().strip(", ")):
-        if not (span := re.fullmatch(r"v?([0-9]{1,5})(?:-v?([0-9]{1,5}))?", part)):
-            raise ValueError("tags, as in 52, 60, 900-999")
-        found.update(range(int(span[1]), int(span[2] or span[1]) + 1))
-    return frozenset(found)
+    selection = fields(value)
+    if selection.subfields:
+        raise ValueError("tags, as in 52, 60, 900-999")
+    return selection.tags
+
+
+def fields(value: Value) -> FieldSelection:
+    """Read tags, ranges and subfields. A reversed range selects nothing, and what follows `;` is a comment."""
+    return _selection([rule for line in _lines(value) for rule in _rules(line.partition(";")[0])])
+
+
+def private_fields(value: Value) -> FieldSelection:
+    """Read tags, ranges and subfields in the way that hides most.
+
+    A reversed range is read forwards. A `;` may be meant as a comma, so tags count after it, and words are a comment.
+    """
+    rules = []
+    for line in _lines(value):
+        listed, _, comment = line.partition(";")
+        words = (word.strip(".:()\"'") for word in _words(comment.replace(";", ",")))
+        rules += _rules(listed) + [_rule(found) for found in map(_RULE.fullmatch, words) if found]
+    return _selection([(min(first, last), max(first, last), codes) for first, last, codes in rules])
+
+
+def _lines(value: Value) -> list[str]:
+    return [re.split(r"\s#\s", line)[0] for line in unquote(value.text).lower().split("\n")]
+
+
+def _words(text: str) -> list[str]:
+    return re.findall(r"[^\s,]+", re.sub(r"(?<=[0-9])\s*[-‐‑‒–—−]\s*(?=v?[0-9])", "-", text))
+
+
+def _rules(text: str) -> list[_Rule]:
+    return [_rule(_RULE.fullmatch(word)) for word in _words(unquote(text))]
+
+
+def _rule(found: re.Match[str] | None) -> _Rule:
+    if not found:
+        raise ValueError("tags or subfields, as in 52, 900-999, 852^x")
+    return int(found[1]), int(found[2] or found[1]), re.sub("[$^]", "", found[3])
+
+
+def _selection(rules: list[_Rule]) -> FieldSelection:
+    listed = [(tag, codes) for first, last, codes in rules for tag in range(first, last + 1)]
+    return FieldSelection(
+        frozenset(tag for tag, codes in listed if not codes),
+        frozenset((tag, code) for tag, codes in listed for code in codes),
+    )
 
 
 def matching(pattern: str, expected: str) -> Callable[[Value], str]:

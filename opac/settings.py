@@ -11,6 +11,7 @@ from opac import ini_values
 from opac.bundle import BUNDLE
 from opac.errors import OpacError
 from opac.ini import Section, Value, read_ini, unknown, unquote
+from opac.ini_values import FieldSelection
 from opac.records.description import ROLES
 from opac.records.paths import locate
 from opac.text import fold
@@ -116,8 +117,14 @@ DATABASE = (
     Setting(
         "gizmo", ini_values.paths, (), "Gizmo tables or databases that repair the text, in order, with commas between."
     ),
-    Setting("private", ini_values.tags, frozenset(), "Tags to keep from readers, besides the profile's."),
-    Setting("public", ini_values.tags, frozenset(), "Tags to show although the profile keeps them private."),
+    Setting(
+        "private", ini_values.private_fields, FieldSelection(), "Tags or subfields to hide, besides the profile's."
+    ),
+    Setting(
+        "public", ini_values.fields, FieldSelection(), "Tags or subfields to show although the profile hides them."
+    ),
+    Setting("hide", lambda value: value, None, "A format. Records for which it prints something are not published."),
+    Setting("authorities", ini_values.path, None, "A file of MARC authority records, for their “see” references."),
     Setting("fst", ini_values.path, None, "Your own FST, whose keys the expert box then searches."),
     Setting("stopwords", ini_values.path, None, "The FST's stop words, if they are not in a `.stw` file beside it."),
     Setting("alphabet", ini_values.path, None, "The FST's alphabet table (`isisac.tab`)."),
@@ -152,8 +159,10 @@ class DatabaseSettings(NamedTuple):
     encoding: str | None
     fdt: Path | None
     gizmo: tuple[Path, ...]
-    private: frozenset[int]
-    public: frozenset[int]
+    private: FieldSelection
+    public: FieldSelection
+    hide: Value | None
+    authorities: Path | None
     fst: Path | None
     stopwords: Path | None
     alphabet: Path | None

@@ -49,7 +49,7 @@ def meaning(settings):
 def test_a_clean_file(load, tmp_path):
     general, database = meaning(load(CLEAN))
     assert (general.name, general.language, general.ascii) == ('Bibliothèque "100% Kigali" ; centre', "fr", True)
-    assert (database.path, database.private) == (tmp_path / "Données" / "cds.mst", {52, 60, 61})
+    assert (database.path, database.private.tags) == (tmp_path / "Données" / "cds.mst", {52, 60, 61})
     assert " ".join(database.roles["title"]) == "if p(v24) then v24 else v12 fi"
     assert general.libraries == {"centrale": ("Centrale", "10$/(2)")}
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from opac.errors import OpacError
 from opac.ini import unknown
 from opac.profiles.generic import generic_profile, guess_roles
-from opac.profiles.privacy import ABCD_STAMP
+from opac.profiles.privacy import ABCD_STAMP, hiding, publishing
 from opac.profiles.profile import BUILT_IN, Profile, compile_value, read_profile
 from opac.records.fdt import FieldDefinition
 from opac.records.marc import OTHER_TAG, is_from_marc_file
@@ -31,7 +31,8 @@ def choose_profile(
     else:
         detected = None if settings.profile else _detect(definitions, sample)
         profile = detected or generic_profile(definitions, sample, settings.path)
-    private = (profile.private | _always_private(sample)) - settings.public | settings.private
+    private, filters = publishing(settings.public, profile.private | _always_private(sample), profile.filters)
+    private, filters = hiding(settings.private, private, filters)
     # MARC's notes and subjects have the label of their group, which is translated.
     labelled = {*profile.labels, *private, *(range(500, 700) if profile.prepare in ("marc21", "unimarc") else ())}
     unlabelled = {
@@ -45,8 +46,8 @@ def choose_profile(
         roles={role: value for role, value in profile.roles.items() if role not in outdated} | settings.roles,
         labels=profile.labels | unlabelled | settings.labels,
         private=private,
-        opened=settings.public,
-        censors={tag: censor for tag, censor in profile.censors.items() if tag not in settings.public},
+        opened=settings.public.tags,
+        filters=filters,
     )
 
 
@@ -55,7 +56,7 @@ def explain(profile: Profile, settings: DatabaseSettings) -> list[str]:
     hidden = [
         f"'{role}' reads field {tag}, which is private; add 'public = {tag}' to [database {settings.name}] to use it"
         for role in settings.roles
-        for tag in sorted(profile.source_tags(role) & profile.private - settings.private)
+        for tag in sorted(profile.source_tags(role) & profile.private - settings.private.tags)
     ]
     return hidden + _guesses(profile, settings)
 
@@ -63,7 +64,7 @@ def explain(profile: Profile, settings: DatabaseSettings) -> list[str]:
 def _guesses(profile: Profile, settings: DatabaseSettings) -> list[str]:
     """What the generic profile guessed, as lines that can be pasted into `param.ini`."""
     guessed = {role: value.text for role, value in profile.roles.items() if role not in settings.roles}
-    if profile.private - settings.private:
+    if profile.private - settings.private.tags:
         guessed["private"] = ", ".join(map(str, sorted(profile.private)))
     if profile.name != "generic" or (settings.roles and not guessed):
         return []

@@ -11,14 +11,15 @@ from typing import Any
 from opac import ini_values
 from opac.errors import OpacError
 from opac.ini import Value, read_ini, unknown, unquote
+from opac.ini_values import FieldSelection
 from opac.pft.format import Format
 from opac.profiles import babinat, marc, marks
 from opac.profiles.languages import language_tags
 from opac.profiles.preparation import HOST, RELATED, REST, TEXT, Wanted, source_tag
-from opac.profiles.privacy import PrivacyFilter, public_part, read_selection
+from opac.profiles.privacy import PrivacyFilter, hiding, public_part, publishing
 from opac.profiles.values import document_type, iso_date, web_links, years_in
 from opac.records.description import ROLES, Description
-from opac.records.record import Record
+from opac.records.record import HOST_TITLE, LINKED_TAGS, SEE_FROM, Record
 from opac.settings import read_labels
 
 BUILT_IN = {path.stem: path for path in sorted(Path(__file__).parent.glob("*.ini"))}
@@ -41,7 +42,7 @@ class Profile:
     roles: dict[str, Value]
     labels: dict[int, str] = field(default_factory=dict)
     private: frozenset[int] = frozenset()
-    censors: dict[int, PrivacyFilter] = field(default_factory=dict)  # for the fields that are private in part
+    filters: dict[int, PrivacyFilter] = field(default_factory=dict)  # for the fields that are private in part
     opened: frozenset[int] = frozenset()  # made public by the library, whatever they hold
     unsearched: frozenset[int] = frozenset()  # coded fields, which would only add noise to a search
     detect: Value | None = None  # a format that prints something for a record of this kind
@@ -70,7 +71,7 @@ class Profile:
         }
 
     def public(self, record: Record) -> Record:
-        return public_part(record, self.private, self.censors, self.opened)
+        return public_part(record, self.private, self.filters, self.opened)
 
     def describe(self, record: Record, database: str = "") -> Description:
         """`record` is already public."""
@@ -83,6 +84,10 @@ class Profile:
             values["year"] = int(years[0])
         if "languages" in values:
             values["language_tags"] = _language_tags(values["languages"])
+        if SEE_FROM in record.by_tag:
+            values["see_from"] = tuple(tuple(text.split("\t")) for text in record.by_tag[SEE_FROM])
+        if HOST_TITLE in record.by_tag:
+            values.setdefault("host", record.by_tag[HOST_TITLE][0])
         return Description(database, record.mfn, filing=tuple(filing), **values)
 
     def _values(self, record: Record, filing: Pairs, skipped: frozenset[int]) -> dict[str, Any]:
@@ -133,7 +138,9 @@ class Profile:
     @cached_property
     def _code_tags(self) -> frozenset[int]:
         """Codes are searched whole or not at all."""
-        return self.unsearched.union(*map(self.source_tags, ("shelfmarks", "barcodes", "languages", "entered")))
+        return self.unsearched.union(
+            LINKED_TAGS, *map(self.source_tags, ("shelfmarks", "barcodes", "languages", "entered"))
+        )
 
     @cached_property
     def _wanted(self) -> Wanted:
@@ -229,20 +236,30 @@ def read_profile(path: Path) -> Profile:
     if not values["roles"]:
         raise OpacError(f"{path}: this is not a profile; expected a [roles] section, with lines such as 'title = v24'")
     settings = values["profile"]
-    private, public = read_selection(settings.get("private")), read_selection(settings.get("public"))
-    censors = {tag: PrivacyFilter(codes, keeps=False) for tag, codes in private.subfields.items()}
-    censors |= {tag: PrivacyFilter(codes, keeps=True) for tag, codes in public.subfields.items()}
+    hidden = _fields(settings.get("private"), ini_values.private_fields)
+    # `public` makes exceptions to whole fields. A subfield that both lines name stays private.
+    private, filters = publishing(_fields(settings.get("public")), hidden.tags, {})
+    private, filters = hiding(hidden._replace(tags=frozenset()), private, filters)
     return Profile(
         name=path.stem,
         roles=values["roles"],
         labels=labels,
-        private=private.tags - public.tags - public.subfields.keys(),
-        censors=censors,
-        unsearched=read_selection(settings.get("unsearched")).tags,
+        private=private,
+        filters=filters,
+        unsearched=_fields(settings.get("unsearched")).tags,
         detect=settings.get("detect"),
         prepare=_preparation(settings.get("prepare")),
         strict_isbd=_is_yes(settings.get("strict_isbd")),
     )
+
+
+def _fields(value: Value | None, read: Callable[[Value], FieldSelection] = ini_values.fields) -> FieldSelection:
+    if not value:
+        return FieldSelection()
+    try:
+        return read(value)
+    except ValueError as expected:
+        raise OpacError(f"{value.place}: expected {expected}") from None
 
 
 def _preparation(value: Value | None) -> str:

@@ -51,6 +51,52 @@ def test_the_original_script_of_a_private_field_is_private_under_a_librarys_own_
     assert_hidden(catalogue([record], database=f"profile = {own}", opac="email = a@b.example"))
 
 
+@pytest.mark.parametrize(
+    "rule",
+    [
+        "30^p, 30^s, 950",
+        "30^ps 950",
+        "v30^P^S, 999-900",
+        "30$p, 30$s, 900–999",
+        "30, 900 - 999",
+        "950 ; 30",
+        "950;30^p;30^s ; prices and suppliers",
+        "950 ; the price, and also 30.",
+        "950 ; prices\n  30",
+        '"950, 30" ; prices',
+        "20-40^ps, 950",
+    ],
+)
+@pytest.mark.parametrize("place", ["settings", "profile"])
+def test_a_private_rule_hides_all_that_it_names(catalogue, tmp_path, place, rule):
+    own = tmp_path / "own.ini"
+    own.write_text(f"[profile]\nprivate = {rule if place == 'profile' else ''}\n[roles]\ntitle = v10\n", "utf-8")
+    database = f"profile = {own}\nprivate = {rule if place == 'settings' else ''}"
+    client = catalogue([{10: "Le mil", 30: f"^cA1^p{SECRET}^s{SECRET}", 950: SECRET}], database=database)
+    assert_hidden(client)
+    assert mfns(client, q1="mil") == [1]
+
+
+@pytest.mark.parametrize(
+    ("settings", "shown"),
+    [
+        ("", "^oshelf^pcode"),
+        ("private = 952^p", "^oshelf"),
+        ("public = 952^x", "^oshelf^pcode^xnote"),
+        ("public = 952\nprivate = 952^g", "^oshelf^pcode^xnote"),
+        ("public = 952^x\nprivate = 952^x", "^oshelf^pcode"),
+        ("public = 952^x\nprivate = 952", ""),
+        ("public = 1 ; 952", "^oshelf^pcode"),
+        ("public = 999-900", "^oshelf^pcode"),
+    ],
+)
+def test_the_librarys_subfield_rules_combine_with_the_profiles(catalogue, settings, shown):
+    field = "^gprice^oshelf^pcode^xnote"
+    client = catalogue([MARC21 | {952: f"  {field}"}], database=f"profile = marc21\n{settings}")
+    record = client.get("/record/main/1.xml").text
+    assert "".join(f"^{part}" for part in field.split("^")[1:] if f">{part[1:]}<" in record) == shown
+
+
 @pytest.mark.parametrize("profile", ["marc21", "generic"])
 def test_a_marc_files_local_tags_are_private(tmp_path, profile):
     fields = [MarcField("245", "10", [("a", "Le mil")]), MarcField("CAT", "  ", [("a", SECRET)])]

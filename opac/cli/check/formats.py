@@ -43,7 +43,7 @@ def _doubts(own: FormatSettings, tree: nodes.Sequence, settings: Settings) -> It
         except OpacError:  # told with the database
             continue
         # A profile may hide every tag from 1000 on, which formats use as scratch fields.
-        private = frozenset(tag for tag in private if tag < 1000) | database.private
+        private = frozenset(tag for tag in private if tag < 1000) | database.private.tags
         for tag, place in {one.tag: one.place for one in nodes.selectors(tree) if one.tag in private}.items():
             mend = f"'public = {tag}' under [database {database.name}] shows it"
             yield f"{place}: v{tag} is private, so it stays empty; {mend}"
