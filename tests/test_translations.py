@@ -7,6 +7,8 @@ from babel.messages.extract import DEFAULT_KEYWORDS, extract_from_dir
 from babel.messages.pofile import read_po
 
 import opac
+from opac.formats.codes.table import TABLES
+from opac.ini import read_ini
 from opac.profiles.profile import BUILT_IN, read_profile
 from opac.settings import LANGUAGES, load_settings
 from opac.web.translations import LOCALES
@@ -17,14 +19,27 @@ TRANSLATED = [language for language in LANGUAGES if language != "en"]
 
 @cache
 def messages():
-    """Each message, or the singular of one that has a plural."""
+    """Return every message. One that has a plural is known by its singular."""
     sources = [("**.py", "python"), ("templates/**", "jinja2")]
     found = extract_from_dir(
         PACKAGE, sources, {"templates/**": {"silent": "false"}}, {**DEFAULT_KEYWORDS, "translate": None}
     )
     labels = {label for path in BUILT_IN.values() for label in read_profile(path).labels.values()}
     demo = load_settings()
-    return {singular(message) for _, _, message, *_ in found} | labels | {demo.name, demo.notice}
+    return (
+        {singular(message) for _, _, message, *_ in found} | labels | set(table_messages()) | {demo.name, demo.notice}
+    )
+
+
+def table_messages():
+    """Yield the labels and meanings of coded fields. A meaning in quotes is the same in every language."""
+    for path in TABLES.glob("*.ini"):
+        for section in read_ini(path):
+            if section.kind != "list":
+                yield section.name
+            for code, value in section.values.items():
+                if code not in ("also", "reading") and not value.text.startswith('"'):
+                    yield value.text
 
 
 def singular(message):

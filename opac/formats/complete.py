@@ -1,9 +1,9 @@
-"""COMPLET: every public field of a record, under its label."""
+"""Build the rows of COMPLET: every public field of a record, under its label."""
 
 from collections.abc import Iterator
 from typing import Any
 
-from opac.formats.codes.isis import LETTERS
+from opac.formats.codes.table import code_list
 from opac.formats.entries import Entry, Links, label_of, merged
 from opac.formats.isbd import Translate
 from opac.profiles import babinat, marks
@@ -15,7 +15,7 @@ _KINDS = {"authors": "author", "bodies": "author", "subjects": "subject", "serie
 
 
 def labelled(record: Record, about: Description, profile: dict[str, Any], _: Translate, names: Names) -> list[Entry]:
-    """`profile` is the manifest's."""
+    """Return the record's rows. `profile` is the profile as the index's manifest stores it."""
     labels: dict[int, str] = dict(profile["labels"])
     kinds = {tag: kind for role, kind in _KINDS.items() for tag in profile["roles"][role]}
     if profile["prepare"] in ("marc21", "unimarc"):
@@ -47,13 +47,13 @@ def _texts(record: Record, tag: int, profile: dict[str, Any], *, is_list: bool) 
 
 
 def _in_words(text: str, tag: int, label: str, profile: dict[str, Any], _: Translate, names: Names) -> str:
-    """A code is known by the role that reads it, or by its label in a built-in profile."""
+    """Spell out a coded value. A field counts as coded by its role, or by its label in a built-in profile."""
     if tag in profile["roles"]["languages"] or label.startswith("Language"):
         return names.language(text)
     if label == "Country":
         return names.country(text) or text
     if tag in profile["roles"]["type"] and text.upper() in TYPES:
         return _(TYPES[text.upper()])
-    letters = LETTERS.get(profile["name"], {}).get(tag, {})
+    letters = code_list(f"isis-{profile['name']}", str(tag))
     codes = [code for code in text.lower() if code.isalnum()]
     return ", ".join(_(letters[code]) for code in codes) if codes and set(codes) <= letters.keys() else text

@@ -1,16 +1,14 @@
 """UNIMARC's coded fields in COMPLET. Data is written as the UNIMARC Manual writes it, with # for a blank."""
 
-from pathlib import Path
-
 import pytest
 from babel import Locale
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import opac
-from opac.formats.codes import special, unimarc
-from opac.formats.codes.positions import spelled_out
-from opac.formats.codes.special.common import proper_names
+from opac.formats.codes.readings import READINGS, spelled_out
+from opac.formats.codes.table import NAMES, TABLES, positions, proper_names, table_names
+from opac.ini import read_ini
 from opac.profiles.languages import Names
 from tests.profiles.samples import UNIMARC
 from tests.support import Page, write_site
@@ -107,32 +105,39 @@ def test_an_unknown_code_stays_text(client):
     assert "; Grid: <b>x</b>; " in shown(client, TRANSLATED)
 
 
-TABLES = unimarc.FIELDS | special.SUBFIELDS
+PARTS = {
+    (table, part): positions(table, part)
+    for table in sorted(table_names())
+    for section in read_ini(TABLES / f"{table}.ini")
+    if (part := section.kind.partition("/")[0]) != "list"
+}
 
 
 def test_every_coded_field_of_the_manual_has_positions():
     expected = {100, 105, 106, 110, 115, 116, 117, *range(120, 129), 130, 131, 135, 140, 141}
-    assert {int(key[:3]) for key in TABLES} == expected
+    assert {int(table[-3:]) for table, part in PARTS if part.startswith("$")} == expected
 
 
 def test_the_codes_of_a_list_have_one_width_that_fills_its_positions():
-    for key, positions in TABLES.items():
-        for _, length, label, codes in positions:
-            if isinstance(codes, dict):
+    for key, layout in PARTS.items():
+        for _, length, label, codes, reading in layout:
+            if codes and not reading:
                 widths = {len(code) for code in codes}
                 assert (len(widths), length % max(widths)) == (1, 0), (key, label)
+
+
+def test_the_tables_name_every_reading_and_no_other():
+    assert {position.reading for layout in PARTS.values() for position in layout} == {"", *READINGS}
 
 
 @settings(derandomize=True, max_examples=150, deadline=None)
 @given(st.text("abcdmuxz0123456789 #|+-%²٣é", max_size=30))
 def test_any_data_gives_words_or_nothing(data):
-    for positions in TABLES.values():
-        assert all(words.strip() for _, words in spelled_out(data, positions, str, Names("en")))
+    for layout in PARTS.values():
+        assert all(words.strip() for _, words in spelled_out(data, layout, str, Names("en")))
 
 
-@pytest.mark.parametrize(
-    "path", sorted((Path(special.__file__).parent / "names").iterdir()), ids=lambda path: path.stem
-)
+@pytest.mark.parametrize("path", sorted(NAMES.iterdir()), ids=lambda path: path.stem)
 def test_a_list_of_names_has_each_code_once_and_real_countries(path):
     rows = proper_names(path.stem)
     assert len(rows) == sum(not line.startswith("#") for line in path.read_text("utf-8").splitlines()) > 200

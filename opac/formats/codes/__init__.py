@@ -1,1 +1,1 @@
-"""What the codes of each cataloguing format mean, for COMPLET to spell out."""
+"""Spell out coded fields in words. The codes are in `tables/`, and the lists of proper names in `names/`."""
