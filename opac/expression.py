@@ -1,4 +1,4 @@
-"""The ISIS search language: text to tree, and back."""
+"""Parse the ISIS search language into a tree, and write a tree back as an expression."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -15,7 +15,7 @@ OR, AND, NOT, FIELD, OCCURRENCE = "OR", "AND", "AND NOT", "(G)", "(F)"
 class Term(NamedTuple):
     text: str
     truncated: bool = False
-    ids: tuple[int, ...] = ()  # none: any field
+    ids: tuple[int, ...] = ()  # empty for any field
     quoted: bool = False
 
 
@@ -43,6 +43,7 @@ def parse(expression: str, max_terms: int = MAX_TERMS, max_depth: int = MAX_DEPT
 
 
 def join(operator: str, operands: Iterable[Node]) -> Node:
+    """Join one or more operands with an operator, dropping duplicates."""
     first, *others = dict.fromkeys(operands)
     return Chain(first, tuple((operator, operand) for operand in others)) if others else first
 
@@ -56,7 +57,7 @@ def qualify(node: Node, ids: tuple[int, ...]) -> Node:
 
 
 def wanted_terms(node: Node) -> Iterator[Term]:
-    """The terms that a hit may hold: all but those after AND NOT."""
+    """Yield the terms that a hit may hold: all but those after AND NOT."""
     if isinstance(node, Term):
         yield node
         return
@@ -67,12 +68,12 @@ def wanted_terms(node: Node) -> Iterator[Term]:
 
 
 def spell(node: Node) -> str:
-    """The expression that parses to a tree of the same meaning."""
+    """Write a tree as an expression that parses to a tree of the same meaning."""
     if isinstance(node, Term):
-        text = node.text + "$" * node.truncated
-        delicate = (node.text and not node.text.isalnum()) or node.text.upper() in ("AND", "OR", "NOT", "WITH")
-        # A term that holds a quotation mark cannot be quoted, and was read without.
-        if (node.quoted or delicate) and '"' not in text:
+        text = f"{node.text}$" if node.truncated else node.text
+        needs_quotes = (node.text and not node.text.isalnum()) or node.text.upper() in ("AND", "OR", "NOT", "WITH")
+        # The language cannot escape a quotation mark, so a term that holds one stays unquoted.
+        if (node.quoted or needs_quotes) and '"' not in text:
             text = f'"{text}"'
         return f"{text}/({','.join(map(str, node.ids))})" if node.ids else text
     text, rank = _operand(node.first), len(_RANKS)
@@ -86,7 +87,7 @@ def spell(node: Node) -> str:
 
 def _operand(node: Node) -> str:
     if isinstance(node, Term):
-        # A lone $ between blanks would be read as an operator.
+        # A lone $ between spaces would be read as an operator.
         return '"$"' if node == Term("", True) else spell(node)
     return f"({spell(node)})"
 
@@ -95,7 +96,7 @@ _NO_FIELD = 2**31  # no key has this id
 _RANKS = {OR: 0, AND: 1, NOT: 1, FIELD: 2, OCCURRENCE: 3, ".": 4, "$": 5}
 _SYMBOLS = {"+": OR, "*": AND, "^": NOT, "WITH": OCCURRENCE}
 
-# Words, dots and dollars are operators only between blanks.
+# Words, dots and dollars are operators only between spaces.
 _SPACED = r"(?<= )(?:AND NOT|AND|OR|WITH|\.(?: +\.)*|\$(?: +\$)*)(?= )"
 _OPERATOR = re.compile(rf"[+*^]|\([GF]\)|{_SPACED}", re.IGNORECASE | re.ASCII)
 _OPEN_QUALIFIER = re.compile(r"/ *\((?![GFgf]\))")  # before (G) or (F), a slash ends a key, as in many MARC titles
@@ -122,7 +123,7 @@ class _Parser:
         return node
 
     def chain(self, lowest: int) -> Node:
-        """Precedence climbing: whatever binds tighter than an operator has gone into its right operand."""
+        """Parse operators of rank `lowest` or above, by precedence climbing."""
         first, rest = self.item(), []
         while found := _OPERATOR.match(self.text, self.at):
             written = found[0].upper()

@@ -1,4 +1,4 @@
-"""From the form to a Search, and from a Search to an ISIS expression."""
+"""Read the search form into a `Search`, and turn a `Search` into an ISIS expression."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -68,7 +68,7 @@ class Row(NamedTuple):
 
 
 class Search(NamedTuple):
-    """All that a request asks. Every link is made from one of these, so the server keeps nothing."""
+    """All the parameters of a search. Links are built from a `Search`, so the server needs no session."""
 
     rows: tuple[Row, ...] = (Row(),) * ROWS
     expr: str = ""
@@ -93,7 +93,7 @@ class Search(NamedTuple):
         return next((value for other, value in self.filters if other == name), "")
 
     def changed(self, **changes: object) -> "Search":
-        """Another search, from its first page."""
+        """Return a copy with these changes, at its first page."""
         return self._replace(**{"h1": 1, "h2": 0, **changes})  # type: ignore[arg-type]
 
     def without(self, name: str, value: str) -> "Search":
@@ -103,12 +103,16 @@ class Search(NamedTuple):
         return self.changed(rows=(*self.rows[:number], row, *self.rows[number + 1 :]))
 
     def parameters(self) -> Pairs:
-        """The shortest parameters that `parse_search` reads as this search."""
+        """Return the fewest URL parameters that `parse_search` reads as this search."""
         pairs: Pairs = []
         for number, row in enumerate(self.rows, 1):
-            if row.text:
-                pairs += [(f"op{number}", row.operator)] * (row.operator != "AND")
-                pairs += [(f"q{number}", row.text)] + [(f"f{number}", row.field)] * (row.field != "any")
+            if not row.text:
+                continue
+            if row.operator != "AND":
+                pairs.append((f"op{number}", row.operator))
+            pairs.append((f"q{number}", row.text))
+            if row.field != "any":
+                pairs.append((f"f{number}", row.field))
         pairs += [*self.filters, *(("r", record) for record in self.ticked)]
         plain = ("expr", "format", "sort", "size", "lang", "h1", "h2")
         return pairs + [(name, str(getattr(self, name))) for name in plain if getattr(self, name) != _DEFAULT[name]]
@@ -118,18 +122,22 @@ _DEFAULT = Search._field_defaults
 
 
 def parse_search(pairs: Iterable[tuple[str, str]], settings: Settings) -> Search:
-    """A value that only shapes the page falls back to its default. One that would change the answer is refused."""
+    """Read a request's parameters.
+
+    A bad value falls back to its default if it only affects the display, and raises `RequestError` if ignoring it
+    would change which records are found.
+    """
     given: dict[str, list[str]] = {}
     for name, value in pairs:
         if len(value) > MAX_TEXT:
             message = N_("“%(name)s” is longer than %(limit)d characters.")
             raise RequestError(message, name=name[:40], limit=MAX_TEXT)
-        # Blanks count inside an ISIS key.
+        # Spaces count inside an ISIS key.
         if value := value.strip() if name == "expr" else " ".join(value.split()):
             given.setdefault(name, []).append(value)
     one = {name: values[0] for name, values in given.items()}
     format, sort, lang = one.get("format", "").upper(), one.get("sort", "").lower(), one.get("lang", "").lower()
-    h1, h2 = _number(one.get("h1")) or 1, _number(one.get("h2"))
+    h1, h2 = whole_number(one.get("h1")) or 1, whole_number(one.get("h2")) or 0
     return Search(
         rows=tuple(_row(one, number) for number in range(1, ROWS + 1)),
         expr=one.get("expr", ""),
@@ -137,7 +145,7 @@ def parse_search(pairs: Iterable[tuple[str, str]], settings: Settings) -> Search
         ticked=tuple(dict.fromkeys(_at_most(MAX_SIZE, given.get("r", [])))),
         format=format if format in FORMATS or format in settings.formats else "BIB",
         sort=sort if sort in SORTS else "relevance",
-        size=min(_number(one.get("size")) or SIZES[0], MAX_SIZE),
+        size=min(whole_number(one.get("size")) or SIZES[0], MAX_SIZE),
         h1=h1,
         h2=min(h2, h1 + MAX_SIZE - 1) if h2 >= h1 else 0,
         lang=lang if lang in LANGUAGES else "",
@@ -178,18 +186,18 @@ def _at_most(limit: int, values: list[T]) -> list[T]:
     return values
 
 
-def _number(text: str | None) -> int:
-    """0 for anything but a whole number."""
-    return int(text) if text and re.fullmatch("[0-9]{1,18}", text) else 0
+def whole_number(text: str | None) -> int | None:
+    """Return a parameter as a whole number, or None if it is missing or anything else."""
+    return int(text) if text and re.fullmatch("[0-9]{1,18}", text.strip()) else None
 
 
 def rows_tree(search: Search, lexicon: Lexicon) -> Node | None:
-    """The filled rows, each joined to all those above it. The first has nothing to be joined to."""
+    """Join each filled row to all the rows above it. The operator of the first is ignored."""
     trees = [
         (_ISIS_OPERATORS[row.operator], row_tree(row.text, FIELDS[row.field].ids, lexicon))
         for row in search.filled_rows
     ]
-    # A stray sign in one row does not spoil the others.
+    # Skip a row that holds only punctuation, which would otherwise make the whole search fail.
     worded = [(operator, tree) for operator, tree in trees if tree != NO_WORDS]
     if worded and (worded[0] == trees[0] or worded[0][0] != NOT):
         trees = worded
@@ -201,11 +209,11 @@ def filter_tree(name: str, value: str, libraries: Mapping[str, Library]) -> Node
         return parse(libraries[value].expression if name == "library" else value)
     (number,) = (keys.TYPE,) if name == "type" else HEADINGS[name].ids
     key = keys.whole_key(number, value) or WORDLESS
-    # The language cannot spell a key that ends in $, but a code that does is the beginning of itself.
+    # In ISIS a trailing $ means truncation and cannot be escaped. Search such a key as a prefix, which matches it.
     return Term(key, key.endswith("$"), (number,))
 
 
 def search_tree(rows: Node | None, search: Search, libraries: Mapping[str, Library]) -> Node | None:
-    """The rows, narrowed as a whole by the filters."""
+    """Join the rows and the filters with AND."""
     trees = [*([rows] if rows else []), *(filter_tree(name, value, libraries) for name, value in search.filters)]
     return join(AND, trees) if trees else None

@@ -5,11 +5,17 @@ import unicodedata
 from collections.abc import Callable, Mapping
 from itertools import pairwise
 
-_MOST = 20_000  # more than any catalogue uses, so only a visitor who sends all of Unicode gets there
+# What a page or an XML document must not hold: controls, line separators, lone surrogates and non-characters.
+CONTROL_CHARACTERS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
+
+_MAX_CACHED = 20_000  # more characters than any catalogue uses; the limit stops a visitor from filling the memory
 
 
 class CharacterTable(dict[int, str]):
-    """A whole table would cost every CGI request a second."""
+    """A table for `str.translate` that applies `rule` to each character when it is first met.
+
+    Building the table for all of Unicode would add a second to every CGI request.
+    """
 
     def __init__(self, rule: Callable[[str], str], given: Mapping[int, str] | None = None) -> None:
         super().__init__(given or {})
@@ -17,7 +23,7 @@ class CharacterTable(dict[int, str]):
 
     def __missing__(self, code: int) -> str:
         replacement = self._rule(chr(code))
-        if len(self) < _MOST:
+        if len(self) < _MAX_CACHED:
             self[code] = replacement
         return replacement
 
@@ -71,7 +77,7 @@ _BYTES = bytes(ord(one) if len(one) == 1 and one <= "\xff" else 0 for one in map
 
 
 def fold(text: str) -> str:
-    """Capitals with no accents, in any script. Punctuation and blanks stay; control characters become blanks."""
+    """Return the text in capitals with no accents. Punctuation stays, and control characters become spaces."""
     folded = text.encode("latin-1", "ignore").translate(_BYTES)
     if len(folded) == len(text) and 0 not in folded:
         return folded.decode("latin-1")
@@ -90,10 +96,10 @@ _UNSPACED = (
 # Before an apostrophe these are words of their own: "d'une" is not another spelling of "dune".
 ELIDED = frozenset("L D QU J C S UN JUSQU LORSQU PUISQU QUOIQU ALL DALL DELL NELL SULL".split())  # noqa: SIM905
 
-WORDLESS = "?"
+WORDLESS = "?"  # the key of a heading that holds only punctuation
 
 _COMPOUND = re.compile(r"(?<![^\W_])[^\W_]+(?:['-][^\W_]+)+")
-# F.A.O, Ph.D and EE.UU; or single letters with blanks between, of which the s of "women's. A" is not one.
+# Matches F.A.O, Ph.D, EE.UU and F. A. O, but not the "s. A" of "women's. A".
 ACRONYM = re.compile(r"\b(?:(?:[^\W\d_]{1,2}\.)+[^\W\d_]{1,2}|(?<!\w\w')(?:[^\W\d_]\. ?)+[^\W\d_])(?!\w)")
 
 
@@ -120,11 +126,15 @@ _SEPARATORS, _SHAPES = CharacterTable(_separated), CharacterTable(_shaped)
 
 
 def shape(text: str) -> str:
-    """The text with `a` for each character of a word, or `u` in an unspaced script: `\\w` leaves out vowel signs."""
+    """Replace each character of a word with `a`, or with `u` in an unspaced script.
+
+    Regular expressions find words in the result, because `\\w` does not match the vowel signs of Indian scripts.
+    """
     return text.translate(_SHAPES)
 
 
 def split(folded: str) -> list[str]:
+    """Split folded text into words."""
     return folded.translate(_SEPARATORS).split()
 
 
@@ -133,12 +143,12 @@ def words(text: str) -> list[str]:
 
 
 def joinable(first: str, second: str) -> bool:
-    """Whether two neighbours may also be written as one word. Pages 1-2 are not page 12."""
+    """Return whether two neighbours may also be written as one word. Pages 1-2 are not page 12."""
     return not (first[-1].isdigit() and second[0].isdigit()) and not (is_unspaced(first[-1]) or is_unspaced(second[0]))
 
 
 def joined_spellings(folded: str) -> list[str]:
-    """MICROBACIAS for "micro-bacias", DONT for "don't", FAO for "F.A.O."."""
+    """Return compounds and acronyms as single words: MICROBACIAS for MICRO-BACIAS, DONT for DON'T, FAO for F.A.O."""
     spellings = ["".join(split(found)) for found in ACRONYM.findall(folded)] if "." in folded else []
     if "-" in folded or "'" in folded:
         for compound in _COMPOUND.findall(folded):
@@ -152,10 +162,10 @@ def joined_spellings(folded: str) -> list[str]:
 
 
 def heading_key(text: str) -> str:
-    """A whole name or title as one key, blind to punctuation. Those that have nothing else share one key."""
+    """Return a whole name or title as one key, without its punctuation."""
     return " ".join(words(text)) or (WORDLESS if text.strip() else "")
 
 
 def code_key(text: str) -> str:
-    """A barcode or shelf mark as one key. Its punctuation counts, but a search could not quote `"`."""
+    """Return a barcode or shelf mark as one key. Punctuation stays, except `"`, which an expression cannot quote."""
     return " ".join(fold(text).replace('"', " ").split())

@@ -1,7 +1,8 @@
-"""Ways to narrow a result, with exact counts."""
+"""Count the records of a result by type, library, language, decade, subject and author."""
 
 from collections import Counter
 from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 from opac.errors import N_
@@ -16,17 +17,17 @@ _MOST_LANGUAGES = 8
 _SAMPLE = 1000
 
 
-class Choice(NamedTuple):
+class FacetValue(NamedTuple):
     value: str
     records: int
 
 
-def facets(results: Results) -> dict[str, list[Choice]]:
-    """For each facet, the values that would narrow the result."""
+def facets(results: Results) -> dict[str, list[FacetValue]]:
+    """Return, for each facet that is not yet a filter, its values and their counts in the result."""
     found, chosen = {}, {name for name, _ in results.search.filters}
     for name in FACETS:
-        counts = (Choice(value, results.found.intersection_cardinality(some)) for value, some in _sets(results, name))
-        choices = [choice for choice in counts if choice.records]
+        counts = ((value, results.found.intersection_cardinality(some)) for value, some in _sets(results, name))
+        choices = [FacetValue(value, records) for value, records in counts if records]
         if name == "decade":
             choices.reverse()
         elif name != "library":
@@ -37,10 +38,10 @@ def facets(results: Results) -> dict[str, list[Choice]]:
 
 
 def _sets(results: Results, name: str) -> list[tuple[str, Documents]]:
-    kept = results.catalog.filters
-    if name not in kept:
-        kept[name] = list(_read_sets(results.finder, name))
-    return kept[name]
+    cache = results.catalog.filters
+    if name not in cache:
+        cache[name] = list(_read_sets(results.finder, name))
+    return cache[name]
 
 
 def _read_sets(finder: Finder, name: str) -> Iterator[tuple[str, Documents]]:
@@ -60,12 +61,14 @@ class Heading(NamedTuple):
 
 
 def top_headings(results: Results, name: str, count: int = 20) -> list[Heading]:
-    """The commonest subjects or authors. A large result is sampled to find them, but their counts are exact."""
+    """Return the commonest subjects or authors. A large result is sampled to find them, but counts are exact."""
     (number,) = HEADINGS[name].ids
     seen: Counter[str] = Counter()
     spelling: dict[str, tuple[str, str]] = {}
-    for at in range(0, results.total, results.total // _SAMPLE + 1):
-        for shown, filed in keys.HEADINGS[number](results.catalog.description(results.found[at])):
+    # Document numbers change when the index is updated, so the sample is taken from an ordering.
+    documents = results.catalog.orderings["mfn"].walk(results.found)
+    for document in islice(documents, 0, None, results.total // _SAMPLE + 1):
+        for shown, filed in keys.HEADINGS[number](results.catalog.description(document)):
             key = keys.whole_key(number, filed)
             seen[key] += 1
             spelling.setdefault(key, (shown, filed))

@@ -1,4 +1,4 @@
-"""The records that a CQL query finds, and their order."""
+"""Run a CQL query, and choose the ordering that its `sortBy` asks for."""
 
 import operator
 import re
@@ -19,7 +19,7 @@ from opac.web.sru.diagnostics import Diagnostic, Problem
 
 WORD_RELATIONS = ("=", "all", "any", "adj")
 RANGE_RELATIONS = ("<", "<=", ">", ">=", "within")
-# For each index, our orderings that go up and down.
+# For each index, the names of its ascending and descending orderings.
 ORDERINGS = {indexes.TITLE: ("title", ""), indexes.AUTHOR: ("author", ""), indexes.DATE: ("oldest", "newest")}
 
 _BOOLEANS = {"and": operator.and_, "or": operator.or_, "not": operator.sub}
@@ -45,8 +45,8 @@ def ordering(sort_keys: list[SortKey]) -> str:
         up, down = ORDERINGS[indexes.find_index(name)]
     except (Diagnostic, KeyError):
         raise Diagnostic(Problem.UNSUPPORTED_PATH_FOR_SORT, name) from None
-    for modifier in sorted({*modifiers} - {"ascending", "descending", "ignorecase", "ignoreaccents"}):
-        raise Diagnostic(Problem.UNSUPPORTED_SORT_SEQUENCE, modifier)
+    if unsupported := {*modifiers} - {"ascending", "descending", "ignorecase", "ignoreaccents"}:
+        raise Diagnostic(Problem.UNSUPPORTED_SORT_SEQUENCE, min(unsupported))
     if "descending" in modifiers and not down:
         raise Diagnostic(Problem.UNSUPPORTED_DIRECTION_VALUE, "descending")
     return down if "descending" in modifiers else up
@@ -65,24 +65,34 @@ def _matches(clause: Clause, finder: Finder) -> Documents:
     if relation in ("any", "all") and index.words is None:
         first, *others = (Clause(index, "=", word) for word in term.split())
         return find(Booleans(first, [("or" if relation == "any" else "and", other) for other in others]), finder)
+    masks = "".join(re.findall(r"\\.|([*?])", term))
+    if masks and index in (indexes.RECORD, indexes.LANGUAGE):
+        raise Diagnostic(Problem.MASKING_CHARACTER_NOT_SUPPORTED, masks[0])
     if index is indexes.RECORD:
         return finder.search(Search(ticked=(term.lower(),))).found
     trees = _codes(clause, finder) if index.words is None else _words(clause, index.words, finder)
-    return finder.evaluation.run(join(OR, trees)) if trees else BitMap()
+    found = finder.evaluation.run(join(OR, trees)) if trees else BitMap()
+    if not found and "?" in masks:
+        # It was read as the end of a question. The client may have meant a mask, and then zero would be untrue.
+        raise Diagnostic(Problem.MASKING_CHARACTER_NOT_SUPPORTED, "?")
+    return found
 
 
 def _codes(clause: Clause, finder: Finder) -> list[Node]:
-    """A type or a library goes by its code or its name."""
+    """Return a tree for each language, type or library that the term names, by its code or its name."""
     if clause.target is indexes.LANGUAGE:
         return [filter_tree("language", tag, {}) for tag in language_tags(clause.term)]
     libraries = {code: library.name for code, library in finder.libraries.items()}
     facet, names = ("type", TYPES) if clause.target is indexes.TYPE else ("library", libraries)
-    codes = [code for code, name in names.items() if heading_key(clause.term) in map(heading_key, (code, name))]
+    term = _phrase(_unescaped(clause.term), ())
+    matches = str.startswith if term.truncated else operator.eq
+    key = heading_key(term.text)
+    codes = [code for code, name in names.items() if matches(heading_key(code), key) or matches(heading_key(name), key)]
     return [filter_tree(facet, code, finder.libraries) for code in codes]
 
 
 def _words(clause: Clause, ids: tuple[int, ...], finder: Finder) -> list[Node]:
-    """Any one of these trees makes a hit."""
+    """Return the trees for a clause on a word index. A record must match one of them."""
     index, relation, term = clause
     if relation in RANGE_RELATIONS:
         years = _years(relation, term)
@@ -97,12 +107,12 @@ def _words(clause: Clause, ids: tuple[int, ...], finder: Finder) -> list[Node]:
         raise Diagnostic(Problem.ANCHORING_CHARACTER_IN_UNSUPPORTED_POSITION, term)
     if relation == "adj":
         return [_phrase(text, ids)]
-    # In lower case and with no qualifier, nothing is left that a row would take for ISIS syntax.
+    # Lower the case and break up qualifiers, so that the term is never read as ISIS syntax.
     return [row_tree(text.lower().replace("/(", "/ ("), ids, finder)] if text else []
 
 
 def _headings(clause: Clause, text: str) -> list[Node]:
-    """A whole heading, or after ^ its first words."""
+    """Match a whole heading or, if the term starts with ^, its first words."""
     ids, inner = clause.target.headings, text.removeprefix("^").removesuffix("^")
     if "^" in inner or (text != inner and not ids):
         raise Diagnostic(Problem.ANCHORING_CHARACTER_IN_UNSUPPORTED_POSITION, clause.term)
@@ -121,7 +131,7 @@ def _phrase(text: str, ids: tuple[int, ...]) -> Term:
 
 
 def _unescaped(term: str) -> str:
-    """The term with no sign left but ^, and * at the end of a word. Keys hold no punctuation, so the rest is blank."""
+    """Replace escaped signs with spaces, since keys hold no punctuation. Keep ^, and * at the end of a word."""
     text = " ".join(re.sub(r'\\[*?^"\\]|[$"\\]', " ", term).split())
     # Clients send titles as they are, and a question ends in a question mark.
     text = re.sub(r"(?<= )\?|(?<=\w)\?(?= :)", "", text.rstrip("?") if " " in text else text).strip()

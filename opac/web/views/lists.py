@@ -1,4 +1,4 @@
-"""The catalogue without a search: its alphabetical lists, and what is new."""
+"""Show the alphabetical lists and the new acquisitions."""
 
 from datetime import datetime
 from itertools import groupby
@@ -45,7 +45,7 @@ def _acquisitions(template: str, size: int, mimetype: str = "text/html") -> Resp
 
 
 def _month(month: str, state: RequestState) -> str:
-    """From 1999-03 to "March 1999"."""
+    """Format 1999-03 as "March 1999", in the reader's language."""
     if not month:
         return ""
     from babel.dates import format_skeleton

@@ -1,4 +1,4 @@
-"""The form, and its answers as a page or as JSON."""
+"""Show the search form, and its results as a page or as JSON."""
 
 from typing import Any
 
