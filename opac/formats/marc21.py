@@ -2,23 +2,17 @@
 
 import re
 from collections.abc import Iterator
-from functools import cache
 from typing import TYPE_CHECKING, get_args
 
 from opac.index.keys import filed_title
 from opac.profiles.punctuation import punctuate
 from opac.records.description import Description
+from opac.records.language_codes import marc_language_code
 from opac.records.marc import LEADER_TAG, Flavour, MarcField, flavour, marc_record
 from opac.records.record import Record
 
 if TYPE_CHECKING:
     from opac.index.catalog import Catalog
-
-# Where Babel knows several three-letter codes for a language, the one that MARC uses.
-_MARC_CODES = """
-    aka alb ara arm aym aze baq bur chi cre cze dut dzo est fre ful geo ger gre grn guj hrv ice iku ipk kau kom kon kur
-    lav mac mao may mlg mon nep oji ori orm per pus que rum san slo srd srp swa tgl tib uzb wel yid zha
-"""
 
 
 def as_marc(catalog: "Catalog", document: int) -> Record:
@@ -35,7 +29,7 @@ def is_marc(record: Record, prepare: str) -> bool:
 
 def marc21_record(about: Description) -> Record:
     """In the shape that `opac.records.marc` writes, which needs no pymarc."""
-    languages = [code for code in map(language_code, about.language_tags) if code]
+    languages = [code for code in map(marc_language_code, about.language_tags) if code]
     control = [
         MarcField("001", data=punctuate(("", about.database), ("/", str(about.mfn)))),
         MarcField("008", data=_fixed_data(about, languages)),
@@ -44,22 +38,6 @@ def marc21_record(about: Description) -> Record:
     fields = sorted((field for field in data if field.subfields), key=lambda field: field.tag)
     # Leader/17 is 3, abbreviated level: nobody has checked these headings against an authority file.
     return marc_record(about.mfn, f"00000na{_level(about)} a22000003c 4500", control + fields)
-
-
-def language_code(tag: str) -> str:
-    """From "fr" to "fre". Nothing for what is not a language's tag."""
-    return _language_codes().get(tag, "")
-
-
-@cache
-def _language_codes() -> dict[str, str]:
-    from babel import Locale
-    from babel.core import get_global
-
-    aliases = {alias: str(tag) for alias, tag in get_global("language_aliases").items() if len(alias) == 3}
-    codes = {tag: alias for alias, tag in aliases.items()}
-    codes |= {tag: tag for tag in map(str, Locale("en").languages) if len(tag) == 3}
-    return codes | {aliases[code]: code for code in _MARC_CODES.split() if code in aliases}
 
 
 def _field(tag: str, indicators: str = "  ", /, **subfields: str | tuple[str, ...]) -> MarcField:
@@ -158,7 +136,7 @@ def _notes(about: Description) -> Iterator[MarcField]:
         yield _field("500", a=about.discipline)
         yield _field("655", " 4", a=about.subtype)
     yield _field("520", a=about.abstract)
-    if not all(map(language_code, about.language_tags)):
+    if not all(map(marc_language_code, about.language_tags)):
         yield _field("546", a=" ; ".join(about.languages))
     yield from (_field("650", " 4", a=subject) for subject in about.subjects)
 

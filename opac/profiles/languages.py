@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from opac.settings import LANGUAGES
@@ -40,7 +40,7 @@ class Names(NamedTuple):
         return "" if today == "ZZ" else str(Locale(self.reader).territories.get(today, ""))
 
 
-@cache
+@lru_cache(maxsize=1024)
 def language_tags(catalogued: str) -> tuple[str, ...]:
     """The usual tag of each language named, such as "fr". A language that is not known stands for itself."""
     known, whole = _tags(), code_key(catalogued)

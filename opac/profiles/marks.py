@@ -8,7 +8,7 @@ import re
 import unicodedata
 
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
-_NON_SORTING = re.compile("[\x88\x98]([^\x89\x9c]*)[\x89\x9c]|<<([^<>]*)>>")
+_NON_SORTING = re.compile("[\x88\x98]([^\x89\x9c]*)[\x89\x9c]|<<(?! )([^<>]*)>>")
 _CARET = "\u2303"  # stands for a ^ in MARC data
 _RICH_TEXT = re.compile(
     r"\s*<(?:!doctype|html|p|div|h[1-6]|font|span|table|ul)\b[^>]*>.*</\w+>", re.IGNORECASE | re.DOTALL
@@ -34,12 +34,14 @@ def is_plain(text: str) -> bool:
     return text.isascii() or (_CARET not in text and unicodedata.is_normalized("NFC", text))
 
 
-def shown(text: str) -> str:
-    return text.strip() if is_plain(text) else read_marks(text)[0]
+def shown(text: str, is_marc_file: bool = False) -> str:
+    return text.strip() if is_plain(text) else read_marks(text, is_marc_file)[0]
 
 
-def read_marks(text: str) -> tuple[str, str]:
-    """The text to show, and the text to file under."""
+def read_marks(text: str, is_marc_file: bool = False) -> tuple[str, str]:
+    """Return the text to show, and the text to file under. In a MARC file, a single `<` or `>` is just text."""
+    if is_marc_file:
+        return _read_marc_marks(text)
     text = _NON_SORTING.sub(lambda found: f"<{found[1] or found[2] or ''}>", _without_html(text))
     text = _punctuate_subfields(_CONTROLS.sub(" ", unicodedata.normalize("NFC", text))).replace(_CARET, "^")
     display = filing = ""
@@ -52,6 +54,15 @@ def read_marks(text: str) -> tuple[str, str]:
         display += between + mark[1]
         filing += between + (mark[2] if mark[2] is not None else "" if leading else mark[1])
     return " ".join((display + text[at:]).split()), " ".join((filing + text[at:]).split())
+
+
+def _read_marc_marks(text: str) -> tuple[str, str]:
+    text = _punctuate_subfields(unicodedata.normalize("NFC", text)).replace(_CARET, "^")
+    display = filing = _NON_SORTING.sub(lambda found: found[1] or found[2] or "", text)
+    found = _NON_SORTING.search(text)
+    if found and text[found.end() :].strip() and not any(map(str.isalnum, text[: found.start()])):
+        filing = text[: found.start()] + display[found.start() + len(found[1] or found[2] or "") :]
+    return " ".join(_CONTROLS.sub(" ", display).split()), " ".join(_CONTROLS.sub(" ", filing).split())
 
 
 def headings(text: str) -> list[str]:

@@ -1,6 +1,6 @@
 """What a record says, in the same terms for every kind of database."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from opac.errors import N_
 
@@ -12,10 +12,30 @@ TYPES = {
     "PERIO": N_("Periodical"),
     "DIVER": N_("Other"),
 }
+STATUSES = {
+    "available": N_("Available"),
+    "on loan": N_("On loan"),
+    "lost": N_("Lost"),
+    "not for loan": N_("Not for loan"),
+    "damaged": N_("Damaged"),
+    "on order": N_("On order"),
+}
+
+
+class Item(NamedTuple):
+    """One copy of a document."""
+
+    library: str = ""
+    place: str = ""  # the room or collection
+    shelfmark: str = ""
+    barcode: str = ""  # or else the inventory number
+    status: str = ""  # a key of STATUSES, or else the library's own words
+    due: str = ""  # YYYY-MM-DD
+    note: str = ""  # the volume, and any note for readers
 
 
 class Description(NamedTuple):
-    """Clean text: NFC, with no ISIS marks, subfield codes or control characters.
+    """A record's meaning as clean text: NFC, with no ISIS marks, subfield codes or control characters.
 
     The fields from `type` on are the roles that a profile fills, each from one format. A tuple takes one value for
     each line of the format's output.
@@ -23,7 +43,7 @@ class Description(NamedTuple):
 
     database: str = ""
     mfn: int = 0
-    year: int | None = None  # the first that `date` names
+    year: int | None = None  # in the Gregorian calendar, whatever `date` says
     language_tags: tuple[str, ...] = ()  # `languages` as "fr" or "en", however they were catalogued
     # (text, another form of it). All are searched like the text, and it files under the first: use `filed`.
     filing: tuple[tuple[str, str], ...] = ()
@@ -39,6 +59,8 @@ class Description(NamedTuple):
     other_titles: tuple[str, ...] = ()
     authors: tuple[str, ...] = ()
     bodies: tuple[str, ...] = ()  # corporate authors
+    # (one of those names, "author", "editor", "translator", "contributor" or "owner"). A name not listed is an author.
+    relators: tuple[tuple[str, str], ...] = ()
     responsibility: str = ""
     volume: str = ""
     edition: str = ""
@@ -71,16 +93,36 @@ class Description(NamedTuple):
     languages: tuple[str, ...] = ()
     isbn: tuple[str, ...] = ()
     issn: tuple[str, ...] = ()
+    cancelled_isbn: tuple[str, ...] = ()  # wrong or cancelled numbers, which are searched but never cited
+    cancelled_issn: tuple[str, ...] = ()
     identifiers: tuple[str, ...] = ()  # ISBN and ISSN as whole statements, with binding and price
-    links: tuple[str, ...] = ()  # an http(s) address, then an optional caption after a blank
+    links: tuple[str, ...] = ()  # an http(s) URL, then an optional caption after a space
     location: str = ""
     shelfmarks: tuple[str, ...] = ()
     copies: str = ""
     availability: str = ""
     barcodes: tuple[str, ...] = ()
     inventory: tuple[str, ...] = ()
+    items: tuple[Item, ...] = ()
+    control_number: str = ""  # the record's ID in the library's own system
     entered: str = ""  # YYYY-MM-DD
-    other: tuple[str, ...] = ()  # searched, but not shown; not kept in the index
+    other: tuple[str, ...] = ()  # searched, but not shown; not stored in the index
+
+    def to_stored(self) -> tuple[Any, ...]:
+        """Return the values as plain tuples, which marshal can write. `other` is left empty."""
+        return (*self[:_ITEMS], tuple(map(tuple, self.items)), *self[_ITEMS + 1 : -1], ())
+
+    @classmethod
+    def from_stored(cls, values: tuple[Any, ...]) -> "Description":
+        return cls._make((*values[:_ITEMS], tuple(map(Item._make, values[_ITEMS])), *values[_ITEMS + 1 :]))
+
+    def to_json(self) -> dict[str, Any]:
+        """Return the fields that have a value, and five that are always there."""
+        items = [{name: text for name, text in item._asdict().items() if text} for item in self.items]
+        relators = [{"name": name, "role": role} for name, role in self.relators]
+        fields = self._asdict() | {"filing": (), "items": items, "relators": relators}
+        always = ("database", "mfn", "title", "authors", "year")
+        return {name: value for name, value in fields.items() if value or name in always}
 
     @property
     def creators(self) -> tuple[str, ...]:
@@ -91,14 +133,14 @@ class Description(NamedTuple):
         return tuple(series_title(series) for series in self.series)
 
     def filed(self, text: str) -> str:
-        """What a title or heading of this record files under."""
+        """Return the form that a title or heading of this record files under."""
         for shown, filed in self.filing:
             if shown == text:
                 return filed
         return text
 
     def original(self, text: str) -> str:
-        """The same text in its own script, if the record has that."""
+        """Return the same text in its original script, or "" if the record does not have it."""
         for romanised, original in self.originals:
             if romanised == text:
                 return original
@@ -106,6 +148,7 @@ class Description(NamedTuple):
 
 
 ROLES = Description._fields[Description._fields.index("type") :]
+_ITEMS = Description._fields.index("items")
 
 
 def series_title(series: str) -> str:
