@@ -1,9 +1,9 @@
 """A web catalogue for CDS/ISIS and MARC databases. The names in `__all__` are the whole public surface."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
-
+TYPE_CHECKING = False  # not from `typing`, whose import would double the cost of a warm CGI request
 if TYPE_CHECKING:
+    from typing import Any
+
     from opac.convert.babinat import babinat_to_unimarc
     from opac.errors import OpacError
     from opac.index.catalog import Catalog
@@ -41,7 +41,9 @@ _HOMES = {
 }
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> "Any":
+    from importlib import import_module
+
     if name not in _HOMES:
         raise AttributeError(f"module 'opac' has no attribute {name!r}")
     return getattr(import_module(f"opac.{_HOMES[name]}"), name)

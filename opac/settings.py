@@ -47,6 +47,22 @@ def _moves(value: Value) -> tuple[tuple[str, Path], ...]:
     return tuple((unquote(old), ini_values.path(value._replace(text=new))) for old, new in moves)
 
 
+def _fsts(value: Value) -> tuple[tuple[str, Path], ...]:
+    """Read lines of `NAME -> FILE`. A file alone gets the name "", which stands for every database without an FST."""
+    lines = [line.rpartition("->") for line in value.text.split("\n") if line.strip()]
+    if not all(file.strip() for _, _, file in lines):
+        raise ValueError("an FST file, or a database and its FST on each line, as in theses -> data/books.fst")
+    return tuple((unquote(name), ini_values.path(value._replace(text=file))) for name, _, file in lines)
+
+
+def _old_indexes(value: Value) -> dict[str, str]:
+    fields = ("any", "author", "title", "date", "subject", "isbn", "publisher", "series", "shelfmark", "id", "mfn")
+    pairs = [[side.strip() for side in pair.split("->")] for pair in _names(value)]
+    if any(len(pair) != 2 or not pair[0] or pair[1].lower() not in fields for pair in pairs):
+        raise ValueError(f"an old index and one of our fields ({', '.join(fields)}), as in NA -> author")
+    return {old.upper().rstrip("_="): field.lower() for old, field in pairs}
+
+
 def _encoding(value: Value) -> str:
     from opac.records.encoding import encoding_named
 
@@ -69,6 +85,7 @@ WWWISIS = (
     Setting("parameter_files", _names, (), "The only `.in` files that an address may name. Without it, all."),
     Setting("databases", _names, (), "The databases that a form may choose, named as `db=` names them."),
     Setting("formats", _names, (), "The format files that a form may choose, named as `pft=@` names them."),
+    Setting("fst", _fsts, (), "The FST of databases that have none of their own name, or lines of `NAME -> FILE`."),
     Setting("encoding", _encoding, None, "The encoding of its pages, formats and forms. Detected if not set."),
     Setting("database_encoding", _encoding, None, "The encoding of its databases. Detected if not set."),
     Setting("html", ini_values.tags, frozenset(), "Tags whose text is HTML, and is not escaped."),
@@ -86,6 +103,7 @@ class WwwisisSettings(NamedTuple):
     parameter_files: tuple[str, ...]
     databases: tuple[str, ...]
     formats: tuple[str, ...]
+    fst: tuple[tuple[str, Path], ...]
     encoding: str | None
     database_encoding: str | None
     html: frozenset[int]
@@ -107,6 +125,7 @@ OPAC = (
     Setting("ascii", ini_values.yes_or_no, False, "Send accents as HTML entities, so that pages are pure ASCII."),
     Setting("statistics", ini_values.path, None, "A folder in which to count searches and record views."),
     Setting("warm_process", ini_values.yes_or_no, True, "Under CGI, keep a process running between requests."),
+    Setting("old_indexes", _old_indexes, {}, "The fields that indexes in old iAH and ABCD links mean: `NA -> author`."),
 )
 
 DATABASE = (
@@ -204,6 +223,7 @@ class Settings(NamedTuple):
     ascii: bool
     statistics: Path | None
     warm_process: bool
+    old_indexes: dict[str, str]
 
 
 DEMO = BUNDLE / "config" / "param.ini"

@@ -36,7 +36,7 @@ def test_a_cgi_search_loads_none_of_the_heavy_libraries(tmp_path):
 def test_the_wheel_serves_the_demo_from_outside_the_checkout(tmp_path):
     wheel = python(f"import hatchling.build as b; print(b.build_wheel({str(tmp_path)!r}))", cwd=ROOT).strip()
     zipfile.ZipFile(tmp_path / wheel).extractall(tmp_path / "installed")
-    assert (tmp_path / "installed/opac/formats/codes/special/names/grids.tsv").is_file()
+    assert (tmp_path / "installed/opac/formats/codes/names/grids.tsv").is_file()
     visits = "[client.get(path).status_code for path in ('/search?q1=eau&lang=pt', '/record/main/1', '/site/')]"
     code = f"import opac; client = opac.create_app().test_client(); print(opac.__file__, {visits})"
     environment = {**os.environ, "PYTHONPATH": str(tmp_path / "installed")}
