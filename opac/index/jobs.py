@@ -1,4 +1,4 @@
-"""An index to keep: where it is, what it is made from, and how to tell cheaply that those have changed."""
+"""Describe an index to maintain: its folder, its sources, and a cheap way to tell that they have changed."""
 
 import hashlib
 from collections.abc import Callable, Iterable
@@ -12,13 +12,16 @@ from opac.index.build.writer import IndexSource
 @dataclass(frozen=True)
 class IndexJob:
     folder: Path
-    fingerprint: Callable[[], str]  # changes when the index has to be built again
+    fingerprint: Callable[[], str]  # changes when the index is out of date
     sources: Callable[[], list[IndexSource]]
     data_folder: Path | None = None  # for what must outlive the index; by default `folder`
+    # Changes with everything but the records themselves. If it is empty, every change needs a full build.
+    rules_fingerprint: Callable[[], str] = str
+    warnings: Callable[[], list[str]] = list  # about the files, whether or not the index is up to date
 
 
 def fingerprint_of(settings: object, files: Iterable[Path | None]) -> str:
-    """A digest of some settings, a blank, and a digest of our version and of the size and time of each file."""
+    """Return two hashes with a space between: one of the settings, and one of our version and the files' states."""
     states = [("version", __version__)]
     for path in filter(None, files):
         try:

@@ -11,6 +11,7 @@ from opac.errors import N_, RequestError
 from opac.formats.highlight import Highlighter
 from opac.formats.hit import Hit
 from opac.index.catalog import Catalog, LiveCatalog
+from opac.index.privacy_guard import PrivacyGuard
 from opac.query import Pairs, Search, parse_search
 from opac.records.description import TYPES
 from opac.search.results import Finder, Results
@@ -27,6 +28,7 @@ class AppState:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.index = LiveCatalog(settings.index_folder)
+        self.privacy = PrivacyGuard(settings)
         compiled = CompileCache(settings.index_folder)
         self.templates = make_environment(settings, compiled)
         self.translations = cache(partial(load_translations, compiled=compiled))
@@ -79,7 +81,9 @@ class RequestState:
 
     @cached_property
     def catalog(self) -> Catalog:
-        return self.service.index.current()
+        catalog = self.service.index.current()
+        self.service.privacy.check(catalog.manifest)
+        return catalog
 
     @cached_property
     def finder(self) -> Finder:

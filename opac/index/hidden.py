@@ -1,0 +1,51 @@
+"""Decide which records are never published: deleted ones, suppressed ones, and those that `hide =` selects."""
+
+import re
+from collections.abc import Sequence
+
+from opac.ini import Value, unquote
+from opac.pft.format import Format
+from opac.records.gizmo import Gizmo
+from opac.records.marc import LEADER_TAG, flavour
+from opac.records.record import Record
+
+DELETED = "marked as deleted (leader/05)"
+SUPPRESSED = "suppressed (942 $n)"
+BY_SETTING = "selected by 'hide'"
+
+_STATUS = LEADER_TAG + 5
+_KOHA_FLAG = re.compile(r"\^n([^^]*)", re.IGNORECASE)
+_NOT_SUPPRESSED = ("", "0", "n", "no", "non", "false", "off")
+
+
+class HideRules:
+    """`hide` is the setting's format. It sees private fields too, with and without the `gizmos` applied."""
+
+    def __init__(self, hide: Value | None = None, gizmos: Sequence[Gizmo] = ()) -> None:
+        self._gizmos = gizmos
+        self._format = _compile(hide) if hide else None
+
+    def reason(self, record: Record) -> str:
+        """Return why the record is hidden, or "" if it may be published."""
+        tags = record.by_tag
+        if _STATUS in tags and tags[_STATUS][0].strip().lower() == "d":
+            return DELETED
+        if 942 in tags and flavour(record):
+            flags = (flag for text in tags[942] for flag in _KOHA_FLAG.findall(text))
+            if any(flag.strip().lower() not in _NOT_SUPPRESSED for flag in flags):
+                return SUPPRESSED
+        return BY_SETTING if self._is_selected(record) else ""
+
+    def _is_selected(self, record: Record) -> bool:
+        if not self._format:
+            return False
+        repaired = record
+        for gizmo in self._gizmos:
+            repaired = Record(record.mfn, [(tag, gizmo.apply(text)) for tag, text in repaired.fields])
+        return bool(self._format.lines(record) or (self._gizmos and self._format.lines(repaired)))
+
+
+def _compile(hide: Value) -> Format:
+    # There is no folder for @ includes, because a change in an included file would go unnoticed.
+    source = unquote(hide.text) if hide.text.startswith('"') else hide.text
+    return Format(source, name=str(hide.file), line=hide.line, column=hide.column)
