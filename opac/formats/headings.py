@@ -1,24 +1,24 @@
-"""Authors and subjects as links. As a macro, this took a quarter of a page's time."""
+"""Show authors and subjects as links. A page has dozens, and a loop in Python is much quicker than a macro."""
 
 from collections.abc import Callable, Iterable
 from typing import Protocol
 
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from opac.records.description import Description
 
 
-class Urls(Protocol):
+class HeadingUrls(Protocol):
     def heading(self, name: str, filed: str) -> str: ...
 
 
 def headings(
-    name: str, texts: Iterable[str], about: Description, to: Urls, mark: Callable[[str], Markup], separator: str
+    name: str, texts: Iterable[str], about: Description, to: HeadingUrls, mark: Callable[[str], Markup], separator: str
 ) -> Markup:
-    """Each is followed by its twin in the original script, if it has one."""
+    """Return a link to each heading's search, followed by its form in the original script if it has one."""
     links = []
     for text in texts:
-        address = to.heading(name, about.filed(text)).replace("&", "&amp;")  # all else in it is percent-encoded
-        twin = about.originals and about.original(text)
-        links.append(f'<a href="{address}">{mark(text)!s}</a>' + (f" <bdi>{mark(twin)!s}</bdi>" if twin else ""))
+        url = escape(to.heading(name, about.filed(text)))
+        original = about.originals and about.original(text)
+        links.append(f'<a href="{url!s}">{mark(text)!s}</a>' + (f" <bdi>{mark(original)!s}</bdi>" if original else ""))
     return Markup(separator.join(links))

@@ -1,4 +1,4 @@
-"""Put the app together."""
+"""Create the Flask app, and list its routes."""
 
 import logging
 import os
@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 from flask import Flask
-from werkzeug.routing import Rule
 
 from opac.settings import Settings, load_settings
 from opac.web import error_pages, responses
@@ -16,7 +15,7 @@ from opac.web.parameters import MAX_BODY
 from opac.web.state import AppState
 from opac.web.urls import PublicUrlMiddleware
 
-# Address, then the view as module.function in this package. All answer GET; those marked also answer POST.
+# The URL rule, then the view as module.function in this package. All answer GET; those marked also answer POST.
 ROUTES = (
     ("/", "views.search.home"),
     ("/search", "views.search.search", "POST"),
@@ -42,15 +41,8 @@ ROUTES = (
 log = logging.getLogger("opac")
 
 
-class _Rule(Rule):
-    """Werkzeug compiles two link builders for each rule, a tenth of a CGI request. Only `url_for` needs them."""
-
-    def _compile_builder(self, append_unknown: bool = True) -> Callable[..., tuple[str, str]]:
-        return lambda rule, **values: Rule._compile_builder(rule, append_unknown)(rule, **values)
-
-
 def create_app(path: str | Path | None = None) -> Flask:
-    """The catalogue of a `param.ini`, a database file or a WWWISIS parameter file; without one, the demo.
+    """Return the app for a `param.ini`, a database file or a WWWISIS parameter file. Without a path, it is the demo.
 
     An index that is missing or out of date is built first, but never under CGI, where no request could wait for it.
     """
@@ -64,14 +56,13 @@ def create_app(path: str | Path | None = None) -> Flask:
 
 
 def assemble(settings: Settings) -> Flask:
-    """The app, over whatever index there is."""
+    """Return the app for these settings, without building or checking the index."""
     app = Flask("opac", static_folder=None)
-    app.url_rule_class = _Rule
     app.config["MAX_CONTENT_LENGTH"] = MAX_BODY
     app.extensions["opac"] = AppState(settings)
-    views = {view: _imported_when_asked_for(view) for _, view, *_ in ROUTES}
-    for address, view, *methods in ROUTES if settings.databases else ():
-        app.add_url_rule(address, view, views[view], methods=["GET", *methods])
+    views = {view: _lazy_view(view) for _, view, *_ in ROUTES}
+    for rule, view, *methods in ROUTES if settings.databases else ():
+        app.add_url_rule(rule, view, views[view], methods=["GET", *methods])
     if settings.wwwisis:
         from opac.web.views.wwwisis import register
 
@@ -83,7 +74,7 @@ def assemble(settings: Settings) -> Flask:
     return app
 
 
-def _imported_when_asked_for(view: str) -> Callable[..., Any]:
-    """A CGI request then pays for its own view's imports alone."""
+def _lazy_view(view: str) -> Callable[..., Any]:
+    """Return a view that imports its module when it is called, so that a CGI request imports only what it needs."""
     module, function = view.rsplit(".", 1)
     return lambda **values: getattr(import_module(f"opac.web.{module}"), function)(**values)

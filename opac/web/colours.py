@@ -1,4 +1,4 @@
-"""The shades of the library's colour that can be read on light and dark pages, whatever colour it chose."""
+"""Derive readable shades of the library's colour, for light and dark pages."""
 
 from typing import NamedTuple
 
@@ -16,6 +16,7 @@ class Palette(NamedTuple):
 
 
 def palette(colour: str) -> Palette:
+    """Return the colours of the banner, its text and links, from a colour such as `#7a2331` or `#fe0`."""
     digits = colour[1:] if len(colour) == 7 else "".join(2 * digit for digit in colour[1:])
     chosen = tuple(bytes.fromhex(digits))
     on_banner = max(_WHITE, _BLACK, key=lambda text: _contrast(text, chosen))
@@ -24,6 +25,7 @@ def palette(colour: str) -> Palette:
 
 
 def _towards(end: Colour, colour: Colour, page: Colour, contrast: float) -> Colour:
+    """Move `colour` towards `end` until it has this contrast with `page`."""
     while _contrast(colour, page) < contrast:
         colour = tuple(part + (goal - part) / 20 for part, goal in zip(colour, end, strict=True))
     return colour

@@ -1,4 +1,4 @@
-"""Compiled templates and translations, kept beside the index: compiling them would double the cost of a CGI request."""
+"""Cache compiled templates and translations beside the index. Compiling them would double a CGI request's time."""
 
 import zlib
 from contextlib import suppress
@@ -12,7 +12,10 @@ from opac.index.generations import copy_read_permissions
 
 
 class CompileCache(BytecodeCache):
-    """It is only a saving, so a folder that cannot be written or a damaged file is no error."""
+    """A cache in which a read-only folder or a damaged file is only a miss.
+
+    Jinja's `FileSystemBytecodeCache` raises for both, and writes files that the web server's user cannot read.
+    """
 
     def __init__(self, index_folder: Path) -> None:
         self._folder = index_folder / "compiled"
@@ -33,10 +36,10 @@ class CompileCache(BytecodeCache):
                 copy_read_permissions(self._folder.parent, made)
 
     def load_bytecode(self, bucket: Bucket) -> None:
-        bucket.bytecode_from_string(self.read(bucket.key) or b"")
+        bucket.bytecode_from_string(self.read(f"{bucket.key}.jinja") or b"")
 
     def dump_bytecode(self, bucket: Bucket) -> None:
-        self.write(bucket.key, bucket.bytecode_to_string())
+        self.write(f"{bucket.key}.jinja", bucket.bytecode_to_string())
 
 
 def _checksum(data: bytes) -> bytes:

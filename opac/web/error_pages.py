@@ -1,4 +1,4 @@
-"""Tell the visitor what went wrong. What names a file of the server goes to the log alone."""
+"""Turn exceptions into error pages. Details that may name a file on the server go only to the log."""
 
 import logging
 
@@ -27,7 +27,7 @@ def handle_error(error: Exception) -> Response:
         response = jsonify(error=message, **({"column": misplaced.position + 1} if misplaced else {}))
         response.status_code, response.access_control_allow_origin = problem.status, "*"
     else:
-        # The form keeps what was typed, if that much could be read.
+        # The form keeps what was typed, if the request could be parsed.
         search = vars(state).get("search", Search(lang=state.chosen_language))
         response = state.render("error.html", problem.status, message=message, misplaced=misplaced, search=search)
     if allowed := getattr(error, "valid_methods", None):
@@ -37,14 +37,19 @@ def handle_error(error: Exception) -> Response:
     return response
 
 
+def log_failure(error: Exception) -> int:
+    """Log an error that is the server's fault, and return its HTTP status. Only a bug gets a traceback."""
+    log.error("%s", error, exc_info=None if isinstance(error, OpacError) else error)
+    return 503 if isinstance(error, UnusableIndex) else 500
+
+
 def _for_visitor(error: Exception) -> RequestError:
     if isinstance(error, RequestError):
         return error
     if isinstance(error, HTTPException) and error.code and error.code < 500:
         message = _BY_STATUS.get(error.code, N_("This request could not be understood."))
         return RequestError(message, status=error.code)
-    log.error("%s", error, exc_info=None if isinstance(error, OpacError) else error)
-    if isinstance(error, UnusableIndex):
+    if log_failure(error) == 503:
         message = N_("The catalogue has no usable index. The librarian should run “opac index” in the site’s folder.")
         return RequestError(message, status=503)
     return RequestError(N_("Something went wrong on our side. The server’s log says what."), status=500)

@@ -1,4 +1,4 @@
-"""What the answers to machines share: XML that is always well formed, and a record in each schema."""
+"""Render the XML that SRU, OAI-PMH and the sitemap share, and a record in each metadata schema."""
 
 import re
 from typing import Any
@@ -15,6 +15,7 @@ _NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def render_xml(state: RequestState, template: str, mimetype: str = "text/xml", **values: Any) -> Response:
+    """Render a template of `protocols/`. A character that XML forbids becomes a space."""
     response = state.render(f"protocols/{template}.xml", 200, mimetype, **values)
     response.set_data(_NOT_IN_XML.sub(" ", response.get_data(as_text=True)))
     response.access_control_allow_origin = "*"
@@ -22,7 +23,7 @@ def render_xml(state: RequestState, template: str, mimetype: str = "text/xml", *
 
 
 def metadata(state: RequestState, document: int, schema: str) -> Markup:
-    """`schema` names a macro of metadata.xml."""
+    """Return a record as XML. `schema` is the name of a macro in `protocols/metadata.xml`."""
     macro = vars(state.service.templates.get_template("protocols/metadata.xml").module)[schema]
     if schema == "marcxml":
         element = to_marcxml(as_marc(state.catalog, document), namespace=False).decode()

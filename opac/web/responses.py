@@ -1,12 +1,17 @@
-"""What every response gets on its way out: security headers, caching and compression."""
+"""Add security headers, cache headers and compression to every response."""
 
 import hashlib
 import zlib
 from collections.abc import Iterable, Iterator
+from functools import cache
 
 from flask import Response, request
 
-# Our pages have no script and load nothing. A library's own pages set a policy of their own.
+from opac.bundle import BUNDLE
+from opac.records.gizmo import Gizmo, read_gizmo
+from opac.web.urls import request_origin
+
+# The catalogue's pages have no script. A library's static and WWWISIS pages set a policy of their own.
 POLICY = "default-src 'none';style-src 'unsafe-inline' 'self';img-src 'self' data:;form-action 'self';base-uri 'none'"
 _DEFAULTS = {"Content-Security-Policy": POLICY, "X-Content-Type-Options": "nosniff", "Referrer-Policy": "same-origin"}
 _FRESH = "max-age=60"  # seconds: enough for the Back button, and a new index soon shows
@@ -18,6 +23,8 @@ def finalize_response(response: Response) -> Response:
     headers = response.headers
     for name, value in _DEFAULTS.items():
         headers.setdefault(name, value)
+    if response.status_code == 308 and not request.host:  # Werkzeug's redirect to a final slash lacks the host too
+        response.location = request_origin(request) + response.location.partition("://")[2]
     repeatable = request.method != "POST" and response.status_code in (200, 304)
     headers.setdefault("Cache-Control", _FRESH if repeatable else "no-store")
     if response.direct_passthrough or response.status_code == 304:  # a file, which has its own ETag
@@ -28,6 +35,9 @@ def finalize_response(response: Response) -> Response:
         if compress:
             del headers["Content-Length"]
             response.response, headers["Content-Encoding"] = _gzipped(response.iter_encoded()), "gzip"
+        if request.method == "HEAD":
+            # Without a length, waitress would end the empty body with a last chunk, which HEAD does not allow.
+            response.content_length = sum(map(len, response.iter_encoded()))
         return response
     body = response.get_data()
     if repeatable:
@@ -41,6 +51,16 @@ def finalize_response(response: Response) -> Response:
         response.set_data(b"".join(_gzipped([body])))
         headers["Content-Encoding"] = "gzip"
     return response
+
+
+def as_ascii(page: str) -> str:
+    """Return the page with HTML entities for all its non-ASCII characters, as the `ascii` setting asks."""
+    return _named_entities().apply(page).encode("ascii", "xmlcharrefreplace").decode()
+
+
+@cache
+def _named_entities() -> Gizmo:
+    return read_gizmo(BUNDLE / "gizmo" / "html.txt")
 
 
 def _is_text(mimetype: str) -> bool:

@@ -1,7 +1,7 @@
-"""What lasts as long as the app (Service), and what lasts for one request (Visit)."""
+"""Hold what lasts as long as the app (`AppState`), and what lasts for one request (`RequestState`)."""
 
 from collections.abc import Callable, Iterable
-from functools import cache, cached_property, partial
+from functools import cache, cached_property, lru_cache, partial
 from typing import Any
 
 from flask import Response, current_app, g, request
@@ -16,12 +16,12 @@ from opac.query import Pairs, Search, parse_search
 from opac.records.description import TYPES
 from opac.search.results import Finder, Results
 from opac.settings import LANGUAGES, Settings
-from opac.web.choices import options
 from opac.web.compile_cache import CompileCache
 from opac.web.parameters import read_parameters
-from opac.web.templating import make_environment
+from opac.web.responses import as_ascii
+from opac.web.templating import make_environment, select_options
 from opac.web.translations import load_translations
-from opac.web.urls import Urls
+from opac.web.urls import Urls, request_origin
 
 
 class AppState:
@@ -32,13 +32,13 @@ class AppState:
         compiled = CompileCache(settings.index_folder)
         self.templates = make_environment(settings, compiled)
         self.translations = cache(partial(load_translations, compiled=compiled))
-        self.options = cache(self._options)
+        self.options = lru_cache(maxsize=256)(self._options)  # bounded, because visitors choose the values
 
     def _options(self, language: str, name: str, chosen: str | int) -> Markup:
-        return options(self.settings, self.translations(language).gettext, name, chosen)
+        return select_options(self.settings, self.translations(language).gettext, name, chosen)
 
     def compile_all(self) -> None:
-        """Leave in the index folder what a CGI request could not write there."""
+        """Compile every template and translation into the index folder, where a CGI request may not write."""
         for name in self.templates.list_templates(filter_func=lambda name: not name.startswith("opac/")):
             if name.endswith((".html", ".xml", ".txt")):
                 self.templates.get_template(name)
@@ -47,21 +47,21 @@ class AppState:
 
 
 class RequestState:
-    """Views start from `RequestState.current()`. Each part is worked out when first asked for."""
+    """One request's language, search and results, each computed on first use. Templates know it as `visit`."""
 
     def __init__(self, service: AppState) -> None:
         self.service, self.settings = service, service.settings
         try:
             self._parameters: Pairs | RequestError = read_parameters(request)
         except RequestError as error:
-            self._parameters = error  # raised when a view asks, so that the page which explains it can be made
+            self._parameters = error  # raised later, so that the error page still has a state to render with
         chosen = "" if isinstance(self._parameters, RequestError) else self.parameter("lang").lower()
         self.chosen_language = chosen if chosen in LANGUAGES else ""
         self.language = self.chosen_language or _accepted_language() or self.settings.language
         translations = service.translations(self.language)
         self.translate, self.ngettext = translations.gettext, translations.ngettext
         self.options = partial(service.options, self.language)
-        self.addresses = Urls(f"{request.scheme}://{request.host}", request.script_root, self.chosen_language)
+        self.addresses = Urls(request_origin(request), request.script_root, self.chosen_language)
 
     @classmethod
     def current(cls) -> "RequestState":
@@ -100,7 +100,7 @@ class RequestState:
 
     @cached_property
     def results(self) -> Results:
-        """A form left empty finds nothing; `$` finds everything."""
+        """The results of `search`. An empty form finds nothing; `$` finds everything."""
         return self.finder.search(self.search, empty_finds_all=False)
 
     def hits(self, documents: Iterable[int], first: int = 1) -> list[Hit]:
@@ -129,18 +129,17 @@ class RequestState:
         return f"{value}–{value[:3]}9" if name == "decade" else value
 
     def display(self, format: str) -> Callable[..., str]:
-        """The macro that shows one hit in this format."""
+        """Return the macro that shows one hit in this format."""
         if format in self.settings.formats:
             from opac.web.custom_formats import custom_display
 
             return custom_display(format, self.settings, self.addresses, self.translate, self.display("BIB"))
-        macro: Callable[..., str] = vars(self.service.templates.get_template(f"formats/{format}.html").module)[
-            "display"
-        ]
+        template = self.service.templates.get_template(f"formats/{format}.html")
+        macro: Callable[..., str] = vars(template.module)["display"]
         return macro
 
     def in_other_languages(self) -> list[tuple[str, str]]:
-        """Each language but the reader's, and this page's address in it."""
+        """Return the code of each other language, with this page's URL in that language."""
         pairs = [] if isinstance(self._parameters, RequestError) else self._parameters
         kept = [pair for pair in pairs if pair[1].strip() and pair[0] != "lang"]
         address = self.addresses.page(self.addresses.path(request.path), [*kept, ("lang", "")], lang="")
@@ -150,8 +149,6 @@ class RequestState:
         context = {"visit": self, "to": self.addresses, "_": self.translate, "ngettext": self.ngettext}
         text = self.service.templates.get_template(template).render({"mark": _NO_MARKS, **context, **values})
         if self.settings.ascii and mimetype == "text/html":
-            from opac.web.entities import as_ascii
-
             text = as_ascii(text)
         response = Response(text, status, mimetype=mimetype)
         response.headers.extend([("Content-Language", self.language), ("Vary", "Accept-Language")])
@@ -162,7 +159,10 @@ _NO_MARKS = Highlighter()
 
 
 def _accepted_language() -> str:
-    """Werkzeug's `best_match` would prefer an exact "en" to a better "fr-RW"."""
+    """Return the browser's favourite among our languages, or "".
+
+    Werkzeug's `best_match` would prefer an exact "en" to a higher-ranked "fr-RW".
+    """
     if "HTTP_ACCEPT_LANGUAGE" not in request.environ:
         return ""
     asked = (tag[:3].rstrip("-_").lower() for tag, quality in request.accept_languages if quality)

@@ -1,41 +1,49 @@
-"""The Jinja environment: the library's templates before ours, written to be read and sent without their layout."""
+"""Set up Jinja: where templates come from, and the globals that they can use."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache
 from pathlib import Path
 
 from jinja2 import ChoiceLoader, Environment, FileSystemLoader, PrefixLoader, select_autoescape
 from jinja2.ext import Extension
+from jinja2.lexer import Token, TokenStream
 from markupsafe import Markup
 
 from opac import query
+from opac.errors import N_
 from opac.formats.headings import headings
 from opac.records.description import TYPES
 from opac.records.textfile import read_text
 from opac.search.facets import FACETS
 from opac.settings import LANGUAGES, Settings
-from opac.web.choices import formats
 from opac.web.colours import palette
 from opac.web.compile_cache import CompileCache
-from opac.web.quick_jinja import QuickEnvironment
 
 TEMPLATES = Path(__file__).parent.parent / "templates"
 EXPORTS = {"ris": "RIS", "bib": "BibTeX", "csv": "CSV", "mrc": "MARC", "xml": "MARCXML"}
 
-
-class Compact(Extension):
-    """Drop the line breaks and indents between tags."""
-
-    def preprocess(self, source: str, name: str | None, filename: str | None = None) -> str:
-        if name and name.endswith(".html"):
-            # Inside a comment, the line breaks keep the line numbers of error messages right.
-            return re.sub(r"(?<=[>}])\s*\n\s*(?=[<{])", lambda gap: "{#" + "\n" * gap[0].count("\n") + "#}", source)
-        return source
+# A line break with an HTML or Jinja tag on each side. Jinja's tags are where a piece of text starts and ends.
+_BREAK_BETWEEN_TAGS = re.compile(r"(?:\A|(?<=[>}]))\s*\n\s*(?=[<{]|\Z)")
 
 
-class _Loader(FileSystemLoader):
-    """A library's template may come from Notepad."""
+class StripLineBreaks(Extension):
+    """Drop the line breaks and indents between tags in HTML templates.
+
+    Jinja's `trim_blocks` would leave those around `{{ … }}`, and so put a space before a reference's punctuation.
+    """
+
+    def filter_stream(self, stream: TokenStream) -> Iterator[Token]:
+        is_html = (stream.name or "").endswith(".html")
+        for token in stream:
+            if not is_html or token.type != "data":
+                yield token
+            elif text := _BREAK_BETWEEN_TAGS.sub("", token.value):
+                yield token._replace(value=text)
+
+
+class _AnyEncodingLoader(FileSystemLoader):
+    """Load a library's templates however they were saved, as by Notepad."""
 
     def get_source(self, environment: Environment, template: str) -> tuple[str, str, Callable[[], bool]]:
         _, path, is_current = super().get_source(environment, template)
@@ -43,21 +51,22 @@ class _Loader(FileSystemLoader):
 
 
 def make_environment(settings: Settings, compiled: CompileCache) -> Environment:
-    ours = FileSystemLoader(TEMPLATES)
-    theirs = [_Loader(settings.templates, "latin-1")] if settings.templates else []
+    """Return an environment that looks in the library's templates first, then in the built-in ones."""
+    built_in = FileSystemLoader(TEMPLATES)
+    custom = [_AnyEncodingLoader(settings.templates, "latin-1")] if settings.templates else []
     # The prefix lets a library's template extend the one that it replaces.
-    loader = ChoiceLoader([*theirs, ours, PrefixLoader({"opac": ours})])
-    environment = QuickEnvironment(
+    loader = ChoiceLoader([*custom, built_in, PrefixLoader({"opac": built_in})])
+    environment = Environment(
         loader=loader,
         autoescape=select_autoescape(disabled_extensions=("txt",), default=True),
-        extensions=[Compact],
+        extensions=[StripLineBreaks],
         bytecode_cache=compiled,
         auto_reload=False,
     )
 
     @cache
     def styles(*names: str) -> Markup:
-        """Style sheets from `styles/`, without their comments and blanks."""
+        """Return style sheets from `styles/`, without their comments and spare white space."""
         sheets = "".join(loader.get_source(environment, f"styles/{name}.css")[0] for name in names)
         words = " ".join(re.sub(r"(?s)/\*.*?\*/", "", sheets).split())
         return Markup(re.sub(r" ?([{};,>]) ?|(:) ", r"\1\2", words).replace(";}", "}"))
@@ -73,8 +82,31 @@ def make_environment(settings: Settings, compiled: CompileCache) -> Environment:
         HEADINGS=query.HEADINGS,
         OPERATORS=query.OPERATORS,
         SORTS=query.SORTS,
-        FORMATS=formats(settings),
+        FORMATS=_format_names(settings),
         LANGUAGES=LANGUAGES,
         TYPES=TYPES,
     )
     return environment
+
+
+def select_options(settings: Settings, translate: Callable[[str], str], name: str, chosen: str | int) -> Markup:
+    """Return the `<option>` elements of one of the form's lists, with `chosen` selected."""
+    everything = {"": N_("All")}
+    sizes = sorted({*query.SIZES, chosen}) if name == "size" else ()
+    labels = {
+        "field": {code: field.label for code, field in query.FIELDS.items()},
+        "operator": query.OPERATORS,
+        "type": everything | TYPES,
+        "library": everything | {code: library.name for code, library in settings.libraries.items()},
+        "format": _format_names(settings),
+        "size": {str(size): str(size) for size in sizes},
+    }[name]
+    option = Markup('<option value="{}"{}>{}</option>')
+    return Markup().join(
+        option.format(code, " selected" if code == str(chosen) else "", translate(label))
+        for code, label in labels.items()
+    )
+
+
+def _format_names(settings: Settings) -> dict[str, str]:
+    return query.FORMATS | {code: format.name for code, format in settings.formats.items()}

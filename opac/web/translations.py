@@ -1,4 +1,4 @@
-"""The pages' messages in each language, from the gettext catalogues in `opac/locales/`. English is the source."""
+"""Load the pages' translations from the gettext catalogues in `opac/locales/`. English is the source language."""
 
 import gettext
 import io
@@ -11,6 +11,7 @@ LOCALES = Path(__file__).parent.parent / "locales"
 
 
 def load_translations(language: str, compiled: CompileCache) -> gettext.NullTranslations:
+    """Return the messages of all the language's `.po` files, merged."""
     sources = [path.read_bytes() for path in sorted((LOCALES / language).glob("*.po"))]
     if not sources:
         return gettext.NullTranslations()

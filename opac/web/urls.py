@@ -1,8 +1,11 @@
-"""Every address that we link to is made here, so that all are right under any prefix."""
+"""Build the URLs that pages link to, so that they are right under any prefix."""
 
+import re
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 from urllib.parse import quote, quote_plus, unquote, urlsplit
+
+from flask import Request
 
 from opac.query import Search
 from opac.records.description import Description
@@ -16,24 +19,35 @@ if TYPE_CHECKING:
 _QUOTED = CharacterTable(lambda character: quote_plus(character, "$,/():*"))
 
 
+def request_origin(request: Request) -> str:
+    """Return the request's scheme and host, such as `https://library.example`."""
+    host = request.host
+    if not host:
+        # Werkzeug gives no host for a name with an underscore, which Windows networks often have.
+        names = (request.environ.get("HTTP_HOST", ""), request.environ.get("SERVER_NAME", ""))
+        host = next((name for name in names if re.fullmatch(r"[\w.-]+(:[0-9]+)?", name)), "localhost")
+        host = host.removesuffix(":443" if request.is_secure else ":80")
+    return f"{request.scheme}://{host}"
+
+
 def _query(pairs: Iterable[tuple[str, object]]) -> str:
     return "&".join([f"{name.translate(_QUOTED)}={str(value).translate(_QUOTED)}" for name, value in pairs])
 
 
 class Urls:
-    """Links from the root of the host. They carry `lang` on if the reader chose one."""
+    """Builds URLs that start at the host's root, and keep the reader's `lang`. Templates know it as `to`."""
 
     def __init__(self, origin: str, prefix: str, lang: str = "") -> None:
         self.origin, self.root, self._lang = origin, quote(prefix.rstrip("/")) + "/", lang
 
     def absolute(self) -> "Urls":
-        """The same addresses with their host, for what is read outside a page."""
-        addresses = Urls(self.origin, "", self._lang)
-        addresses.root = self.origin + self.root
-        return addresses
+        """Return a builder of URLs that include the host, for feeds, exports and protocols."""
+        urls = Urls(self.origin, "", self._lang)
+        urls.root = self.origin + self.root
+        return urls
 
     def page(self, path: str = "", pairs: Iterable[tuple[str, object]] = (), /, **parameters: object) -> str:
-        """Parameters with no value are left out."""
+        """Return the URL of `path`. Keyword parameters with an empty value are left out."""
         given = [*pairs, *(pair for pair in {"lang": self._lang, **parameters}.items() if pair[1])]
         return f"{self.root}{path}?{_query(given)}" if given else self.root + path
 
@@ -45,16 +59,16 @@ class Urls:
         return self.page(path, search.parameters(), lang="")
 
     def narrowing(self, search: Search) -> str:
-        """The beginning of the addresses that `narrowed` ends, since a page has dozens."""
-        address = self.search(search.changed())
-        return address + ("&" if "?" in address else "?")
+        """Return the search's URL, ending in `?` or `&`. `narrowed` appends a filter, so it is built only once."""
+        url = self.search(search.changed())
+        return url + ("&" if "?" in url else "?")
 
     @staticmethod
     def narrowed(narrowing: str, name: str, value: str) -> str:
         return f"{narrowing}{name}={value.translate(_QUOTED)}"
 
     def heading(self, name: str, filed: str) -> str:
-        """The search for one author, subject, series, title or shelf mark."""
+        """Return the URL of the search for one author, subject, series, title or shelf mark."""
         return f"{self.root}search?{name}={filed.translate(_QUOTED)}{self._lang and '&lang='}{self._lang}"
 
     def record(self, about: Description, extension: str = "", **parameters: object) -> str:

@@ -1,13 +1,18 @@
-"""What travels, and how a library makes the pages its own."""
+"""Headers, compression and hosts, and how a library makes the pages its own."""
 
 import gzip
 import html
+import io
+import socket
+from urllib.parse import urlsplit
 
 import pytest
+from werkzeug import Response
+from werkzeug.test import create_environ
 
 import opac
 from opac.web.colours import palette
-from tests.support import Page, write_site
+from tests.support import Page, served, write_site
 
 PAGES = ["/", "/search?q1=rwanda", "/search?q1=rwnada", "/top?q1=eau", "/record/main/1", "/browse", "/new", "/nothing"]
 PAGES += ["/print?q1=eau", "/cards?q1=eau", "/new/bulletin", "/search?expr=("]
@@ -111,3 +116,53 @@ def test_a_library_sets_its_name_colour_links_and_templates(tmp_path):
 def test_links_stay_readable_whatever_the_colour():
     assert palette("#fff").light_link < "#5a5a5a"
     assert palette("#000").dark_link > "#a0a0a0"
+
+
+def with_template(folder, name, source):
+    (folder / "mine").mkdir()
+    (folder / "mine" / name).write_text(source, "utf-8")
+    return opac.create_app(write_site(folder, [{10: "Eau"}], opac="templates = mine")).test_client()
+
+
+def test_a_comment_of_several_lines_stays_out_of_the_page(tmp_path):
+    source = "<p>\n  {# <b>Old notice</b>\n  <i>Secret</i>\n  {{ draft }}\n #}\n  <b>Open</b>\n  today\n</p>"
+    assert with_template(tmp_path, "home.html", source).get("/").text == "<p><b>Open</b>\n  today\n</p>"
+
+
+def test_jinjas_own_filters_and_functions_work_in_a_librarys_template(tmp_path):
+    source = "{% for n in range(2) %}\n  {{ ['<', n]|join }}\n  {{ loop.cycle('a', 'b') }}\n{% endfor %}"
+    assert with_template(tmp_path, "home.html", source).get("/").text == "&lt;0a&lt;1b"
+
+
+@pytest.mark.parametrize(("setting", "host"), [("", "srv_biblio:8080"), ("url = http://srv_biblio:8080", "other")])
+def test_a_host_name_may_have_an_underscore(catalogue, setting, host):
+    client = catalogue([{10: "Eau"}], opac=setting)
+    identify = client.get("/oai?verb=Identify", headers={"Host": host})
+    assert "<baseURL>http://srv_biblio:8080/oai</baseURL>" in identify.text
+    assert client.get("/site", headers={"Host": host}).location == "http://srv_biblio:8080/site/"
+
+
+def test_a_host_header_that_is_no_name_is_not_repeated(demo):
+    assert "Sitemap: http://localhost/sitemap.xml" in demo.get("/robots.txt", headers={"Host": 'a_b/"<'}).text
+
+
+@pytest.mark.parametrize(("body", "status"), [(b"q1=rwanda", 200), (b"q1=" + b"a" * 70_000, 413)], ids=["small", "big"])
+def test_a_chunked_post_under_cgi_is_read(demo_app, body, status):
+    """Apache joins the chunks, and gives the script no length."""
+    environ = create_environ("/search.json", method="POST", content_type="application/x-www-form-urlencoded")
+    environ.pop("CONTENT_LENGTH", None)
+    environ |= {"GATEWAY_INTERFACE": "CGI/1.1", "HTTP_TRANSFER_ENCODING": "chunked", "wsgi.input": io.BytesIO(body)}
+    response = Response.from_app(demo_app, environ)
+    assert (response.status_code, response.json.get("total", 48)) == (status, 48)
+
+
+@pytest.mark.parametrize("encoding", ["identity", "gzip"])
+def test_head_of_an_export_gives_its_length_and_nothing_after_the_headers(demo_app, encoding):
+    headers = {"Accept-Encoding": encoding, "Connection": "close"}
+    request = "HEAD /search.ris?q1=eau HTTP/1.1\r\nHost: localhost\r\n"
+    request += "".join(f"{name}: {value}\r\n" for name, value in headers.items())
+    with served(demo_app) as url, socket.create_connection(("127.0.0.1", urlsplit(url).port), 30) as connection:
+        connection.sendall(f"{request}\r\n".encode())
+        head, _, rest = b"".join(iter(lambda: connection.recv(4096), b"")).partition(b"\r\n\r\n")
+    assert rest == b""
+    assert b"Content-Length: %d" % len(demo_app.test_client().get("/search.ris?q1=eau", headers=headers).data) in head

@@ -1,4 +1,4 @@
-"""How browsers find the search, and how crawlers find the records and nothing else."""
+"""Serve the OpenSearch description to browsers, and `robots.txt` and the sitemap to crawlers."""
 
 import re
 import textwrap
@@ -10,7 +10,7 @@ from opac.records.description import Description
 from opac.web.metadata import render_xml
 from opac.web.state import RequestState
 
-SITEMAP_SIZE = 50_000  # the most addresses that the sitemap protocol allows in a file
+SITEMAP_SIZE = 50_000  # the most URLs that the sitemap protocol allows in a file
 _SHORT_NAME = 16  # characters, in OpenSearch
 
 
@@ -25,7 +25,7 @@ def robots() -> Response:
 
 
 def sitemap() -> Response:
-    """The home page, then every record. Where they need several files, the bare address lists those."""
+    """List the home page and every record. If that takes several files, the URL without `page` lists the files."""
     state = RequestState.current()
     catalog, addresses, asked = state.catalog, state.addresses.absolute(), state.parameter("page")
     built, places = instant(catalog.manifest["built"]), range(len(catalog.everything) + 1)
