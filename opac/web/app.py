@@ -33,6 +33,7 @@ ROUTES = (
     ("/site/<path:name>", "static_site.views.page", "POST"),
     ("/sru", "sru.views.answer", "POST"),
     ("/oai", "oai.views.answer", "POST"),
+    ("/logo", "views.discovery.logo"),
     ("/opensearch.xml", "views.discovery.opensearch"),
     ("/robots.txt", "views.discovery.robots"),
     ("/sitemap.xml", "views.discovery.sitemap"),

@@ -17,6 +17,7 @@ from opac.records.description import TYPES
 from opac.search.results import Finder, Results
 from opac.settings import LANGUAGES, Settings
 from opac.web.compile_cache import CompileCache
+from opac.web.logo import Logo, current_logo
 from opac.web.parameters import read_parameters
 from opac.web.responses import as_ascii
 from opac.web.templating import make_environment, select_options
@@ -119,6 +120,19 @@ class RequestState:
     def name(self) -> str:
         return self.translate(self.settings.name or N_("Library catalogue"))
 
+    @property
+    def direction(self) -> str:
+        return "rtl" if self.language == "ar" else "ltr"
+
+    @cached_property
+    def logo(self) -> Logo | None:
+        return current_logo(self.settings.logo) if self.settings.logo else None
+
+    @cached_property
+    def robots(self) -> str:
+        """What crawlers are told. Searches and lists link to each other without end, so only records are open."""
+        return "" if request.endpoint in _OPEN_TO_CRAWLERS else "noindex, nofollow"
+
     def filter_label(self, name: str, value: str) -> str:
         if name == "type":
             return self.translate(TYPES[value])
@@ -152,10 +166,13 @@ class RequestState:
             text = as_ascii(text)
         response = Response(text, status, mimetype=mimetype)
         response.headers.extend([("Content-Language", self.language), ("Vary", "Accept-Language")])
+        if self.robots and mimetype == "text/html":
+            response.headers["X-Robots-Tag"] = self.robots  # for a library whose own base.html lacks the tag
         return response
 
 
 _NO_MARKS = Highlighter()
+_OPEN_TO_CRAWLERS = ("views.search.home", "views.record.record")
 
 
 def _accepted_language() -> str:

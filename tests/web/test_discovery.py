@@ -69,3 +69,20 @@ def test_a_large_sitemap_comes_in_pages(demo, monkeypatch, size, lengths):
 @pytest.mark.parametrize("page", ["0", "2", "x", "9" * 5000], ids=lambda page: page[:3])
 def test_a_sitemap_page_that_is_not_there(demo, page):
     assert demo.get(f"/sitemap.xml?page={page}").status_code == 404
+
+
+@pytest.mark.parametrize(
+    "path",
+    ["/search?q1=eau", "/search?q1=zzz", "/search", "/top?q1=eau", "/browse", "/new", "/new/bulletin", "/cards?q1=eau"],
+)
+def test_crawlers_neither_index_nor_follow_searches_and_lists(demo, path):
+    response = demo.get(path)
+    assert Page(response).all("meta", name="robots")[0]["content"] == "noindex, nofollow"
+    assert response.headers["X-Robots-Tag"] == "noindex, nofollow"
+
+
+@pytest.mark.parametrize("path", ["/", "/record/main/1", "/site/", "/sitemap.xml"])
+def test_the_home_page_and_records_are_open_to_crawlers(demo, path):
+    response = demo.get(path)
+    assert Page(response).all("meta", name="robots") == []
+    assert "X-Robots-Tag" not in response.headers

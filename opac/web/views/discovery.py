@@ -1,4 +1,4 @@
-"""Serve the OpenSearch description to browsers, and `robots.txt` and the sitemap to crawlers."""
+"""Serve the logo and the OpenSearch description to browsers, and `robots.txt` and the sitemap to crawlers."""
 
 import re
 import textwrap
@@ -12,6 +12,18 @@ from opac.web.state import RequestState
 
 SITEMAP_SIZE = 50_000  # the most URLs that the sitemap protocol allows in a file
 _SHORT_NAME = 16  # characters, in OpenSearch
+# An SVG picture can hold a script, which would run if its URL were opened as a page.
+_LOGO_POLICY = "default-src 'none';style-src 'unsafe-inline';img-src data:;font-src data:;sandbox"
+
+
+def logo() -> Response:
+    state = RequestState.current()
+    picture = state.logo or abort(404)
+    response = Response(picture.data, content_type=picture.media_type)
+    response.headers["Content-Security-Policy"] = _LOGO_POLICY
+    seconds = 365 * 24 * 3600 if state.parameter("v") == picture.version else 3600
+    response.headers["Cache-Control"] = f"max-age={seconds}"
+    return response
 
 
 def opensearch() -> Response:
