@@ -2,7 +2,7 @@
 
 import marshal
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from pyroaring import BitMap
@@ -163,6 +163,11 @@ class FstSpace:
     def postings(self, document: int) -> Sequence[Posting]:
         postings: list[Posting] = marshal.loads(self._postings[document])
         return postings
+
+    def postings_of(self, key: str, documents: Iterable[int]) -> Iterator[tuple[int, int, int, int]]:
+        """Yield the key's `(document, id, occ, cnt)` in each of these documents in turn."""
+        for document in documents:
+            yield from sorted((document, *each[1:]) for each in self.postings(document) if each[0] == key)
 
     def locator(self, term: Term) -> Locator:
         return _key_locator(self._keys(term), frozenset(term.ids) or None)
