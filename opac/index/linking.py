@@ -38,6 +38,15 @@ def is_authority(record: Record) -> bool:
     return _type(record) in ("x", "y", "z") and not is_holdings(record)
 
 
+def authority_heading(authority: Record) -> tuple[Flavour, MarcField] | None:
+    """Return an authority record's flavour and its accepted heading."""
+    fields = marc_fields(authority)
+    # UNIMARC has its heading in 2XX, and coded data in 1XX. In MARC 21, 260 is only a note.
+    if heading := next((field for field in fields if "200" <= field.tag < "260"), None):
+        return "unimarc", heading
+    return next((("marc21", field) for field in fields if field.tag[0] == "1"), None)
+
+
 def _type(record: Record) -> str:
     tags = record.by_tag
     return tags[_RECORD_TYPE][0].lower() if _RECORD_TYPE in tags and 245 not in tags else ""
@@ -122,18 +131,16 @@ class Authorities:
         return bool(self._references)
 
     def add(self, authority: Record) -> None:
-        fields = [field for field in marc_fields(authority) if field.data is None]
-        # UNIMARC has its heading in 2XX, and coded data in 1XX. In MARC 21, 260 is only a note.
-        flavour: Flavour = "unimarc" if any("200" <= field.tag < "260" for field in fields) else "marc21"
-        heading = next((field for field in fields if field.tag[0] == ("2" if flavour == "unimarc" else "1")), None)
-        if not heading or not (shown := _authority_text(heading, flavour)):
+        if not (found := authority_heading(authority)):
             return
+        flavour, heading = found
+        fields, shown = marc_fields(authority), _authority_text(heading, flavour)
         forms = (_authority_text(field, flavour) for field in fields if _is_see_from(field, flavour))
         references = [(form, shown) for form in forms if form and heading_key(form) != heading_key(shown)]
         # Bibliographic records often leave out a person's dates.
         dates = "f" if flavour == "unimarc" else "dq"
         undated = [pair for pair in heading.subfields if pair[0] not in dates or heading.tag[1:] != "00"]
-        for text in {shown, _authority_text(heading._replace(subfields=undated), flavour)} if references else ():
+        for text in {shown, _authority_text(heading._replace(subfields=undated), flavour)} if shown and references else ():
             self._references[heading_key(text)] += references
 
     def fields_for(self, record: Record) -> list[Field]:
