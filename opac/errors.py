@@ -1,4 +1,4 @@
-"""The one way to fail on purpose."""
+"""The exceptions that isis-opac raises on purpose."""
 
 
 class OpacError(Exception):

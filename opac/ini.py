@@ -1,5 +1,7 @@
-"""Read an INI file as people type it. `configparser` keeps no line numbers, and takes an indented setting for the
-rest of the one above."""
+"""Read an INI file as people type it.
+
+`configparser` does not fit: it keeps no line numbers, and reads an indented setting as part of the one above.
+"""
 
 import re
 from collections.abc import Iterable
@@ -64,7 +66,7 @@ def read_ini(path: Path) -> list[Section]:
 
 
 def unquote(text: str) -> str:
-    """Windows puts quotes round a copied path, and people round a name."""
+    """Remove enclosing quotes. Windows adds them to a copied path, and people add them to a name."""
     text = text.strip()
     closing = _QUOTES.get(text[:1])
     enclosed = closing is not None and len(text) > 1 and text.find(closing, 1) == len(text) - 1
@@ -72,7 +74,7 @@ def unquote(text: str) -> str:
 
 
 def unknown(what: str, word: str, known: Iterable[str]) -> str:
-    """The sentence for a mistyped word, with the nearest real one."""
+    """Return the error message for a mistyped word, which suggests the nearest known one."""
     from difflib import get_close_matches
 
     choices = list(known)

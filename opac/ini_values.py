@@ -1,4 +1,4 @@
-"""The kinds of value that a setting takes. Each reads a `Value`, or raises ValueError with what it expected."""
+"""Parse the values of settings. Each function takes a `Value`, and may raise ValueError with what it expected."""
 
 import os
 import re
@@ -25,7 +25,7 @@ def text(value: Value) -> str:
 
 
 def word(value: Value) -> str:
-    """A short value, which a comment may follow."""
+    """Read a short value, without the comment that may follow it."""
     quoted = re.fullmatch(r'\s*"(.*)"\s*(?:[;#][^"]*)?', value.text)
     return quoted[1] if quoted else unquote(re.split(r"\s+(?:;|#\s)", value.text.strip())[0])
 
@@ -35,7 +35,7 @@ def path(value: Value) -> Path:
         raise ValueError("one path, on one line")
     written = word(value)
     found = locate(Path(written).expanduser() if written[:2] == "~/" else written, value.file.parent)
-    # Messages read better without "config/..", which only a link could make mean something else.
+    # Remove ".." for the sake of error messages, unless a symbolic link makes that another path.
     plain = Path(os.path.normpath(found))
     return plain if ".." not in found.parts or os.path.realpath(plain) == os.path.realpath(found) else found
 
@@ -130,5 +130,5 @@ def expression(value: Value) -> str:
 
 colour = matching("#[0-9A-Fa-f]{3}|#[0-9A-Fa-f]{6}", "a colour such as #7a1f2b")
 email = matching(r"[^@\s<>]+@[^@\s<>]+\.[^@\s<>]+", "an e-mail address")
-url = matching(r"(?i)https?://[^\s/?#\"<>]+(/[^\s?#\"<>]*)?", "an address such as https://library.example/catalogue")
-link = matching(r"(?i)(https?://|mailto:|tel:)\S+|[^:\s]+", "an address that starts with https://, mailto: or /")
+url = matching(r"(?i)https?://[^\s/?#\"<>]+(/[^\s?#\"<>]*)?", "a URL such as https://library.example/catalogue")
+link = matching(r"(?i)(https?://|mailto:|tel:)\S+|[^:\s]+", "a URL that starts with https://, mailto: or /")

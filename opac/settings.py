@@ -73,16 +73,16 @@ def _encoding(value: Value) -> str:
 
 
 def _prefix(value: Value) -> str:
-    return ini_values.matching(r"/|/?[\w~-][\w./~-]*", "the start of an address, such as /biblio")(value).strip("/")
+    return ini_values.matching(r"/|/?[\w~-][\w./~-]*", "the start of a URL, such as /biblio")(value).strip("/")
 
 
 WWWISIS = (
     Setting("path", ini_values.path, REQUIRED, "The application's parameter file, such as `param.in`."),
     Setting("folder", ini_values.path, None, "The top folder of its pages, if it is not the folder of `path`."),
-    Setting("prefix", _prefix, "wwwisis", "The address that this folder had on the old server, such as `/biblio`."),
+    Setting("prefix", _prefix, "wwwisis", "The URL path that this folder had on the old server, such as `/biblio`."),
     Setting("home", ini_values.word, "", "The first page, from the top folder. Detected if not set."),
     Setting("moved", _moves, (), r"Where old absolute paths now lead, one a line: `C:\isis\data -> ../data`."),
-    Setting("parameter_files", _names, (), "The only `.in` files that an address may name. Without it, all."),
+    Setting("parameter_files", _names, (), "The only `.in` files that a URL may name. Without it, all."),
     Setting("databases", _names, (), "The databases that a form may choose, named as `db=` names them."),
     Setting("formats", _names, (), "The format files that a form may choose, named as `pft=@` names them."),
     Setting("fst", _fsts, (), "The FST of databases that have none of their own name, or lines of `NAME -> FILE`."),
@@ -120,8 +120,10 @@ OPAC = (
     Setting("logo", ini_values.path, None, "The library's logo, a small PNG, JPEG, GIF, WebP or SVG picture."),
     Setting("templates", ini_values.path, None, "A folder of templates, which replace ours of the same name."),
     Setting("site", ini_values.path, None, "The folder of the library's static site, shown under `/site/`."),
-    Setting("url", ini_values.url, "", "The catalogue's public address, when it is behind a proxy."),
-    Setting("email", ini_values.email, "", "The library's address, for harvesters and the site's request forms."),
+    Setting("url", ini_values.url, "", "The catalogue's public URL, when it is behind a proxy."),
+    Setting(
+        "email", ini_values.email, "", "The library's e-mail address, for harvesters and the site's request forms."
+    ),
     Setting("ascii", ini_values.yes_or_no, False, "Send accents as HTML entities, so that pages are pure ASCII."),
     Setting("statistics", ini_values.path, None, "A folder in which to count searches and record views."),
     Setting("warm_process", ini_values.yes_or_no, True, "Under CGI, keep a process running between requests."),
@@ -129,7 +131,7 @@ OPAC = (
 )
 
 DATABASE = (
-    Setting("path", ini_values.path, REQUIRED, "The master file, ISO 2709, `.id` or MARCXML file."),
+    Setting("path", ini_values.path, REQUIRED, "The master file, or another file of records."),
     Setting("profile", ini_values.word, "", "A built-in profile's name, or the path of your own. Detected if not set."),
     Setting("encoding", ini_values.word, None, "`utf-8`, `cp850`, `cp437`, `cp1252` or another. Detected if not set."),
     Setting("fdt", ini_values.path, None, "The field definition table, if it is not beside the database."),
@@ -233,7 +235,7 @@ _SPELLINGS = {"color": "colour", "e_mail": "email"}
 
 
 def load_settings(path: str | Path | None = None) -> Settings:
-    """Settings from a `param.ini` or its site folder, a database, a WWWISIS parameter file, or else the demo's."""
+    """Load a `param.ini` or its site folder, a database or a WWWISIS parameter file. Without `path`, load the demo."""
     source = locate(path).absolute() if path else DEMO
     if os.path.isdir(source):
         if not (found := settings_here(source)):
@@ -247,7 +249,7 @@ def load_settings(path: str | Path | None = None) -> Settings:
 
 
 def settings_here(folder: Path = Path()) -> Path | None:
-    """The settings of the site in this folder, if there is one."""
+    """Return the path of the `param.ini` of the site in this folder, if there is one."""
     return next(
         (found for name in ("config/param.ini", "param.ini") if os.path.isfile(found := locate(name, folder))), None
     )
@@ -258,7 +260,8 @@ def _settings(source: Path, sections: list[Section]) -> Settings:
     labels = found["labels"]
     databases = tuple(_database(name, section, labels.pop(name, None)) for name, section in found["database"].items())
     names = [database.name for database in databases]
-    for name, section in labels.items():
+    if labels:
+        name, section = next(iter(labels.items()))
         raise OpacError(f"{section.place}: {unknown('database', name, names)}")
     if not databases and not found["wwwisis"]:
         raise OpacError(f"{source}: no database is named; expected a [database main] section with 'path = …'")
@@ -297,7 +300,7 @@ def _by_kind(sections: list[Section]) -> dict[str, dict[str, Section]]:
 
 
 def _read(section: Section, also: tuple[str, ...] = ()) -> dict[str, Any]:
-    """The section's settings, with their defaults. Those named in `also` are given as they were written."""
+    """Return the section's settings, with their defaults. Those named in `also` are returned unparsed."""
     table = {setting.name: setting for setting in SECTIONS[section.kind]}
     values = {name: setting.default for name, setting in table.items()}
     for written, value in section.values.items():

@@ -2,15 +2,19 @@
 
 import re
 import shutil
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
+from werkzeug.exceptions import HTTPException
 
 from opac.records.gizmo import read_gizmo
-from opac.web.app import ROUTES
 
 ROOT = Path(__file__).parent.parent
-PAGES = {path: path.read_text("utf-8") for path in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))}
+PAGES = {
+    path: path.read_text("utf-8")
+    for path in (ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md")))
+}
 
 
 def anchors(text):
@@ -30,12 +34,18 @@ def test_every_link_leads_somewhere(page):
 
 
 def test_the_readme_lists_every_page():
-    assert [page.name for page in list(PAGES)[1:] if f"(docs/{page.name})" not in PAGES[ROOT / "README.md"]] == []
+    assert [page.name for page in list(PAGES)[1:] if f"{page.name})" not in PAGES[ROOT / "README.md"]] == []
 
 
-def test_every_address_is_documented():
-    manual = "".join(PAGES.values())
-    assert [address for address, *_ in ROUTES if f"`{address.partition('<')[0]}" not in manual] == []
+def test_every_route_is_documented(demo_app):
+    """The manual has an example of each, such as `/record/main/1` or `/record/DATABASE/MFN`."""
+    urls, documented = demo_app.url_map.bind(""), set()
+    for path in re.findall(r"`(/[^`? ]*)", "".join(PAGES.values())):
+        with suppress(HTTPException):
+            rule, values = urls.match(path.replace("MFN", "1"), return_rule=True)
+            documented |= {rule.rule, *values.values()}
+    routes = {rule.rule for rule in demo_app.url_map.iter_rules()}
+    assert (routes | {"print", "cards"}) - documented == set()
 
 
 def test_the_python_example_runs(tmp_path, monkeypatch, capsys):

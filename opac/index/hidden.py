@@ -27,11 +27,11 @@ class HideRules:
 
     def reason(self, record: Record) -> str:
         """Return why the record is hidden, or "" if it may be published."""
-        tags = record.by_tag
-        if _STATUS in tags and tags[_STATUS][0].strip().lower() == "d":
+        tags = dict(record.fields)  # several times faster than `by_tag`, and an update reads every record
+        if _STATUS in tags and "d" in (text.strip().lower() for text in record.by_tag[_STATUS]):
             return DELETED
         if 942 in tags and flavour(record):
-            flags = (flag for text in tags[942] for flag in _KOHA_FLAG.findall(text))
+            flags = (flag for text in record.by_tag[942] for flag in _KOHA_FLAG.findall(text))
             if any(flag.strip().lower() not in _NOT_SUPPRESSED for flag in flags):
                 return SUPPRESSED
         return BY_SETTING if self._is_selected(record) else ""

@@ -140,7 +140,9 @@ class Authorities:
         # Bibliographic records often leave out a person's dates.
         dates = "f" if flavour == "unimarc" else "dq"
         undated = [pair for pair in heading.subfields if pair[0] not in dates or heading.tag[1:] != "00"]
-        for text in {shown, _authority_text(heading._replace(subfields=undated), flavour)} if shown and references else ():
+        for text in (
+            {shown, _authority_text(heading._replace(subfields=undated), flavour)} if shown and references else ()
+        ):
             self._references[heading_key(text)] += references
 
     def fields_for(self, record: Record) -> list[Field]:
