@@ -9,6 +9,7 @@ from opac.formats.isbd import Translate
 from opac.profiles import babinat, marks
 from opac.profiles.languages import Names
 from opac.records.description import TYPES, Description
+from opac.records.marc import is_from_marc_file
 from opac.records.record import Record
 
 _KINDS = {"authors": "author", "bodies": "author", "subjects": "subject", "series": "series", "links": "web"}
@@ -21,9 +22,8 @@ def labelled(record: Record, about: Description, profile: dict[str, Any], _: Tra
     if profile["prepare"] in ("marc21", "unimarc"):
         from opac.formats.complete_marc import MarcEntries
 
-        return merged(
-            MarcEntries(profile["prepare"], labels, kinds, Links(about), about.inventory, _, names).of(record)
-        )
+        marc = MarcEntries(profile["prepare"], labels, kinds, Links(about), about, is_from_marc_file(record), _, names)
+        return merged(marc.of(record))
     links = Links(about)
     entries = []
     # In the order of the labels, then the others by tag.

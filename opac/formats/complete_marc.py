@@ -12,12 +12,14 @@ from opac.profiles.languages import Names
 from opac.profiles.marc_text import field_texts, tidy_fields, with_twins
 from opac.profiles.punctuation import trimmed
 from opac.profiles.values import iso_date
+from opac.records.description import Description
 from opac.records.marc import CARET, Flavour, MarcField, leader
 from opac.records.record import Record
 
 _LANGUAGE_TAG = {"marc21": "041", "unimarc": "101"}
 # UNIMARC's coded fields for any book or serial. The others, from 115 to 141, are for special materials.
 _GENERAL_CODED = ("100", "105", "106", "110", "127")
+_COPY_TAGS = (852, 876, 877, 878, 899, 949, 952, 966, 991, 995, 999)
 _TECHNICAL = {
     "marc21": {*range(20), *range(25, 41), *range(42, 50), 66, 79, 263, 336, 337, 338, 596, 850, 890},
     "unimarc": {*range(10), *range(20, 101), *range(103, 200), 801, 802},
@@ -29,7 +31,8 @@ class MarcEntries(NamedTuple):
     labels: dict[int, str]
     kinds: dict[int, str]  # the kind of link that each tag gets
     links: Links
-    inventory: tuple[str, ...]
+    about: Description
+    is_marc_file: bool  # there, `<` and `>` are text and not filing marks
     translate: Translate
     names: Names
 
@@ -80,7 +83,7 @@ class MarcEntries(NamedTuple):
             yield from self._special(field)
         elif self.flavour == "unimarc" and field.tag == "102":
             yield self._entry(field, [Value(place) for place in self._places(field)])
-        elif field.tag == "949" and any(number in self.inventory for number in field.values("a")):
+        elif field.tag == "949" and any(number in self.about.inventory for number in field.values("a")):
             yield Entry(self.translate("Inventory number"), [Value(text) for text in self._texts(field)])
         else:
             yield self._entry(field, [self._value(field, text) for text in self._texts(field)])
@@ -88,10 +91,14 @@ class MarcEntries(NamedTuple):
     def _entry(self, field: MarcField, values: list[Value]) -> Entry:
         tag = _number(field)
         label = marc_label(tag, self.labels, self.flavour, self.translate) if tag else field.tag
-        return Entry(label, values, tag in _TECHNICAL[self.flavour])
+        is_in_table_of_copies = tag in _COPY_TAGS and bool(self.about.items)
+        return Entry(label, values, tag in _TECHNICAL[self.flavour] or is_in_table_of_copies)
+
+    def _shown(self, text: str) -> str:
+        return marks.shown(text, self.is_marc_file)
 
     def _texts(self, field: MarcField) -> list[str]:
-        texts = (marks.shown(text.replace("^", CARET)) for text in field_texts(field, self.flavour))
+        texts = (self._shown(text.replace("^", CARET)) for text in field_texts(field, self.flavour))
         return [text for text in texts if text]
 
     def _value(self, field: MarcField, text: str) -> Value:
@@ -107,7 +114,7 @@ class MarcEntries(NamedTuple):
         written = name.values("j" if name.tag[1:] == "11" else "e") if self.flavour == "marc21" else []
         relators = code_list("relators", "marc21") | code_list("relators", "unimarc")
         coded = (relators.get(code.strip(), code.strip()) for code in name.values("4") if "/" not in code)
-        roles = [marks.shown(trimmed(role)) for role in written] or [self.translate(role) for role in coded if role]
+        roles = [self._shown(trimmed(role)) for role in written] or [self.translate(role) for role in coded if role]
         return ", ".join(roles)
 
     def _coded(self, data: str, layout: Iterable[Position]) -> Iterator[Entry]:
@@ -130,7 +137,7 @@ class MarcEntries(NamedTuple):
         places: list[str] = []
         no_country = code_list("unimarc-102", "no country")
         for code, text in field.subfields:
-            place = marks.shown(text).strip("|# ")
+            place = self._shown(text).strip("|# ")
             if place and code == "a":
                 places.append(self.names.country(place) or in_words(place, no_country, self.translate))
             elif place and code in "bc":
@@ -143,7 +150,7 @@ class MarcEntries(NamedTuple):
         labels = code_list(table, "subfields")
         for code, text in field.subfields:
             if code in labels and text.strip():
-                yield Entry(_(labels[code]), [Value(self.names.language(marks.shown(text)))])
+                yield Entry(_(labels[code]), [Value(self.names.language(self._shown(text)))])
         if translation := code_list(table, "translation").get(field.indicators[0]):
             yield Entry(_("Translation"), [Value(_(translation))], is_technical=True)
 
