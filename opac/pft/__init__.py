@@ -1,1 +1,1 @@
-"""The CDS/ISIS formatting language: `lexer` → `parser` → `nodes` → `compiler`, behind `format.Format`."""
+"""The CDS/ISIS formatting language. `format.Format` is the entry point: `lexer` → `parser` → `nodes` → `compiler`."""

@@ -1,4 +1,4 @@
-"""Where a format goes wrong."""
+"""Errors in formats, and their positions."""
 
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ class Place(NamedTuple):
 
 
 class FormatError(OpacError):
-    """`refused` names the function, if the format is sound but asks for what a server must not do."""
+    """An error at a place in a format. `refused` is set to a function's name if a server must not run it."""
 
     def __init__(self, place: Place, reason: str, refused: str = "") -> None:
         super().__init__(place, reason, refused)
@@ -25,8 +25,8 @@ class FormatError(OpacError):
         return f"{self.place}: {self.reason}"
 
 
-class Fault(OpacError):
-    """Raised by code that does not know its place; the nearest caller that does makes it a FormatError."""
+class RunError(OpacError):
+    """An error raised by code that does not know its place in the format. A caller adds the place with `at`."""
 
     def __init__(self, reason: str, refused: str = "") -> None:
         super().__init__(reason)

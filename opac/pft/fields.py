@@ -1,19 +1,19 @@
-"""Selectors, and the elements that write them with their literals."""
+"""Read fields with selectors such as `v70^a`, and write them with their literals."""
 
 from collections.abc import Callable, Iterable, Sequence
 
 from opac.pft import modes, nodes
 from opac.pft.output import PIECE
-from opac.pft.run import Run, Step
+from opac.pft.run import FormatRun, Step
 
-_FEW = 16  # occurrences that are not worth counting towards the limit on steps
+_FEW = 16  # up to this many occurrences do not count towards the limit on steps
 
-Reader = Callable[[str], str]
+PartReader = Callable[[str], str]
 Prefix = Sequence[tuple[Step, bool]]  # each step, and whether it is a literal
 
 
-def reader(selector: nodes.Selector) -> Reader | None:
-    """Takes the selector's subfield, offset and length from one occurrence. None if it wants the whole."""
+def part_reader(selector: nodes.Selector) -> PartReader | None:
+    """Return a function that applies the selector's subfield, offset and length. Return None if it has none."""
     subfield = _subfield_reader(selector.subfield) if selector.subfield else None
     if not selector.offset and selector.length is None:
         return subfield
@@ -21,7 +21,7 @@ def reader(selector: nodes.Selector) -> Reader | None:
     return (lambda text: subfield(text)[extent]) if subfield else lambda text: text[extent]
 
 
-def _subfield_reader(code: str) -> Reader:
+def _subfield_reader(code: str) -> PartReader:
     lower, upper = "^" + code.lower(), "^" + code.upper()
 
     def first(text: str) -> str:
@@ -39,20 +39,20 @@ def _subfield_reader(code: str) -> Reader:
     return first if code == "*" else coded
 
 
-class Selection:
-    """A selector, ready to run."""
+class FieldReader:
+    """Read the values of one selector from the current record."""
 
     def __init__(self, selector: nodes.Selector) -> None:
         self.tag = selector.tag
         self.range = selector.range
-        self.read = reader(selector)
+        self.read = part_reader(selector)
 
     def bounds(self, count: int) -> tuple[int, int]:
         low, high = self.range or (1, count)
         return count if low == nodes.LAST else low, count if high == nodes.LAST else high
 
-    def values(self, run: Run) -> Sequence[str]:
-        """A value for every occurrence of the tag, empty where the selector finds nothing."""
+    def values(self, run: FormatRun) -> Sequence[str]:
+        """Return a value for every occurrence of the tag, "" where the selector finds nothing."""
         run.to_the_end = self.range is not None
         values = run.by_tag.get(self.tag)
         if not values:
@@ -60,15 +60,15 @@ class Selection:
         if len(values) > _FEW:
             run.spend(len(values) // (2 if self.read or self.range else _FEW))
         if self.read:
-            run.count_output(sum(map(len, values)) // 64)  # searched, which is far cheaper than written
+            run.count_output(sum(map(len, values)) // 64)  # scanning text is far cheaper than writing it
             values = list(map(self.read, values))
         if self.range:
             low, high = self.bounds(len(values))
             values = [value if low <= number <= high else "" for number, value in enumerate(values, 1)]
         return values
 
-    def current(self, run: Run) -> str:
-        """The value in this pass of a group; tells the group whether to go on."""
+    def current(self, run: FormatRun) -> str:
+        """Return the value for this pass of a group, and set `run.more` if another occurrence follows."""
         occurrences = run.by_tag.get(self.tag, ())
         number = run.occurrence
         run.to_the_end = self.range is not None
@@ -80,14 +80,14 @@ class Selection:
             return ""
         return self.read(occurrences[number - 1]) if self.read else occurrences[number - 1]
 
-    def operand(self, run: Run) -> str:
-        """The same in a comparison or a function, where even a range keeps the group going."""
+    def operand(self, run: FormatRun) -> str:
+        """Like `current`, for a comparison or a function. There, a selector with a range sets `run.more` too."""
         if self.range and len(run.by_tag.get(self.tag, ())) > run.occurrence:
             run.more = True
         return self.current(run)
 
-    def ends(self, run: Run) -> tuple[bool, bool]:
-        """Whether the value in this pass is the first that is not empty, and whether it is the last."""
+    def ends(self, run: FormatRun) -> tuple[bool, bool]:
+        """Return whether this pass has the first value that is not empty, and whether it has the last."""
         if self.range:
             filled = list(map(bool, self.values(run)))
             return filled[-1] and not any(filled[:-1]), filled[-1]
@@ -101,17 +101,17 @@ class Selection:
         read = self.read or str
         return not any(read(occurrences[index]) for index in indexes)
 
-    def is_present(self, run: Run) -> bool:
+    def is_present(self, run: FormatRun) -> bool:
         if run.occurrence:
             return bool(self.operand(run)) and run.occurrence <= len(run.by_tag[self.tag])
         return any(self.values(run))
 
-    def count(self, run: Run) -> int:
+    def count(self, run: FormatRun) -> int:
         values = self.values(run)
         return len(values) - values.count("")
 
 
-def run_prefix(run: Run, prefix: Prefix, with_literals: bool) -> None:
+def run_prefix(run: FormatRun, prefix: Prefix, with_literals: bool) -> None:
     run.spend(len(prefix))
     for step, is_literal in prefix:
         if with_literals or not is_literal:
@@ -119,7 +119,7 @@ def run_prefix(run: Run, prefix: Prefix, with_literals: bool) -> None:
 
 
 def field_step(field: nodes.Field, prefix: Prefix, literal: Callable[[str], str], capitals: modes.UpperCase) -> Step:
-    selection = Selection(field.selector)
+    reader = FieldReader(field.selector)
     tag = field.selector.tag
     before, not_before_first = (literal(field.before.text), field.before.between) if field.before else ("", False)
     after, not_after_last = (literal(field.after.text), field.after.between) if field.after else (None, False)
@@ -127,7 +127,7 @@ def field_step(field: nodes.Field, prefix: Prefix, literal: Callable[[str], str]
     first_indent, next_indent = field.indent
     needs_position = bool(prefix) or not_before_first or not_after_last or suffix is not None
 
-    def write(run: Run, text: str, first: bool, last: bool) -> None:
+    def write(run: FormatRun, text: str, first: bool, last: bool) -> None:
         suffixed = False
         if before and not (first and not_before_first):
             text = before + text
@@ -144,19 +144,19 @@ def field_step(field: nodes.Field, prefix: Prefix, literal: Callable[[str], str]
                 text += stop
             text = modes.punctuate_subfields(text)
         run.write(text.translate(capitals) if run.upper else text, first_indent, next_indent)
-        if stop and suffixed:  # CISIS wraps the line first, and only then thinks better of the full stop
+        if stop and suffixed:  # CISIS wraps the line with the full stop in it, and then removes the full stop
             run.take_back(len(stop))
 
-    def step(run: Run) -> None:
+    def step(run: FormatRun) -> None:
         if run.occurrence:
-            value = selection.current(run)
-            first, last = selection.ends(run) if value and needs_position else (False, False)
-            if prefix and (selection.range or run.occurrence <= len(run.by_tag.get(tag, ()))):
+            value = reader.current(run)
+            first, last = reader.ends(run) if value and needs_position else (False, False)
+            if prefix and (reader.range or run.occurrence <= len(run.by_tag.get(tag, ()))):
                 run_prefix(run, prefix, first)
             if value:
                 write(run, value, first, last)
         else:
-            values = selection.values(run)
+            values = reader.values(run)
             left = filled = len(values) - values.count("")
             run.steps_left -= len(values)
             for value in values:
@@ -170,14 +170,14 @@ def field_step(field: nodes.Field, prefix: Prefix, literal: Callable[[str], str]
 
 
 def dummy_step(dummy: nodes.Dummy, prefix: Prefix) -> Step:
-    selection = Selection(dummy.selector)
+    reader = FieldReader(dummy.selector)
 
-    def step(run: Run) -> None:
+    def step(run: FormatRun) -> None:
         run.to_the_end = False
         number = run.occurrence or 1
-        exists = number <= len(run.by_tag.get(selection.tag, ()))
+        exists = number <= len(run.by_tag.get(reader.tag, ()))
         if dummy.present and exists:
-            run_prefix(run, prefix, selection.is_first(run.by_tag[selection.tag], number - 1))
+            run_prefix(run, prefix, reader.is_first(run.by_tag[reader.tag], number - 1))
         elif not dummy.present and not exists:
             run_prefix(run, prefix, True)
 

@@ -1,4 +1,4 @@
-"""Arithmetic, and the functions that need nothing but their arguments."""
+"""The language's operators, and the functions that depend only on their arguments."""
 
 import math
 import operator
@@ -8,7 +8,7 @@ from array import array
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from opac.pft.errors import Fault
+from opac.pft.errors import RunError
 
 _LARGEST = 2**63
 _MAX_NUMBER_WIDTH = 1000
@@ -30,7 +30,8 @@ _DATE_STYLES = {
 }
 
 
-def whole(number: float) -> int:
+def to_int(number: float) -> int:
+    """Convert a number to an integer. NaN gives 0, and infinity a very large integer."""
     return 0 if math.isnan(number) else int(max(-_LARGEST, min(number, _LARGEST)))
 
 
@@ -42,7 +43,7 @@ def _multiply(left: float, right: float) -> float:
 def _divide(left: float, right: float) -> float:
     if isinstance(left, int) and isinstance(right, int):
         if not right:
-            raise Fault("division by zero")
+            raise RunError("division by zero")
         return abs(left) // abs(right) * (-1 if (left < 0) != (right < 0) else 1)
     return left / right if right else left * math.inf
 
@@ -50,10 +51,10 @@ def _divide(left: float, right: float) -> float:
 def _format_number(number: float, width: float | None = None, decimals: float | None = None) -> str:
     if width is None:
         return f"{array('f', [number])[0]:16.10E}"  # CISIS keeps single precision here
-    size, places = abs(whole(width)), -1 if decimals is None else whole(decimals)
+    size, places = abs(to_int(width)), -1 if decimals is None else to_int(decimals)
     if max(size, places) > _MAX_NUMBER_WIDTH:
-        raise Fault(f"f() writes at most {_MAX_NUMBER_WIDTH} digits")
-    text = f"{number: .{max(whole(width) - 6, 0)}E}" if places < 0 else f"{number:.{places}f}"
+        raise RunError(f"f() writes at most {_MAX_NUMBER_WIDTH} digits")
+    text = f"{number: .{max(to_int(width) - 6, 0)}E}" if places < 0 else f"{number:.{places}f}"
     return text.ljust(size) if width < 0 else text.rjust(size)
 
 
@@ -62,7 +63,7 @@ def _numbers(text: str) -> Iterator[float]:
     for found in _NUMBER.finditer(text):
         # As in CISIS, a sign in the skipped text counts however far back (BK-0417 is -417), and two make a zero.
         minus, plus = text.count("-", end, found.start()), text.count("+", end, found.start())
-        yield 0.0 if minus + plus > 1 else float("-" * minus + found[1])
+        yield 0.0 if minus + plus > 1 else -float(found[1]) if minus else float(found[1])
         end = found.end()
     if text.find("-", end) >= 0 or text.find("+", end) >= 0:
         yield 0.0
@@ -74,20 +75,20 @@ def _average(text: str) -> float:
 
 
 def _mid(text: str, start: float, length: float) -> str:
-    offset = max(whole(start), 1) - 1
-    return text[offset : offset + max(whole(length), 0)]
+    offset = max(to_int(start), 1) - 1
+    return text[offset : offset + max(to_int(length), 0)]
 
 
 def _has_type(kind: str | float, text: str) -> int:
     if isinstance(kind, str):
         pairs = zip(kind, text, strict=False)
         return int(len(kind) == len(text) and all(_PATTERN_CLASSES.get(k.upper(), k.__eq__)(c) for k, c in pairs))
-    test = _TYPES.get(whole(kind))
+    test = _TYPES.get(to_int(kind))
     return int(not text or (test is not None and bool(test(text))))
 
 
 def _kind_of(text: str) -> str:
-    """Numeric, alphabetic, or anything else."""
+    """Return "N" for a number, "A" for letters, "X" for other text and "" for no text."""
     if not text:
         return ""
     if text.replace(" ", "a").isalpha():
@@ -106,7 +107,7 @@ def _date(style: str = "", seconds: float | None = None) -> str:
 
 
 def _seconds(text: str) -> float:
-    """From `YYYYMMDD`, or `YYYYMMDD HHMMSS`."""
+    """Convert `YYYYMMDD` or `YYYYMMDD HHMMSS` to a timestamp, or to 0 if it is not a date."""
     try:
         return time.mktime(time.strptime(text[:8] + text[9:15].ljust(6, "0"), "%Y%m%d%H%M%S"))
     except (OverflowError, ValueError):
@@ -134,7 +135,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "not": operator.not_,
     "f": _format_number,
     "left": lambda text, length: _mid(text, 1, length),
-    "right": lambda text, length: text[max(len(text) - max(whole(length), 0), 0) :],
+    "right": lambda text, length: text[max(len(text) - max(to_int(length), 0), 0) :],
     "mid": _mid,
     "ss": lambda start, length, text: _mid(text, start, length),
     "val": lambda text: next(_numbers(text), 0.0),

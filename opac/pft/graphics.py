@@ -1,28 +1,29 @@
-"""HTML for desktop formats: line breaks that show, and the graphic commands of WinISIS."""
+"""Render desktop formats as HTML, with their line breaks and the graphic commands of WinISIS."""
 
 import re
 from collections.abc import Callable, Sequence
-from html import escape
 from typing import NamedTuple
 
+from markupsafe import escape
+
 from opac.pft import taint
-from opac.pft.functions import whole
-from opac.pft.run import Mark
+from opac.pft.functions import to_int
+from opac.pft.run import GraphicMark
 
 _ALIGNMENTS = {"ql": "left", "qc": "center", "qr": "right", "qj": "justify"}
 _FAMILIES = {"roman": "serif", "swiss": "sans-serif", "modern": "monospace", "script": "cursive"}
 _TWIPS_PER_EM = 240
 _USUAL_SIZE = 24  # half-points
 _ACTION = re.compile(r"\s*([A-Za-z]+)(?:/[0-9]+)?\s+(.*)", re.DOTALL)
-_WEB_ADDRESS = re.compile(r"https?://\S+", re.IGNORECASE)
+_WEB_URL = re.compile(r"https?://\S+", re.IGNORECASE)
 _RTF_WORD = re.compile(
     r"\\(?:(?P<break>par|line)|(?P<tab>tab)|pard|plain|b|i|ul|ulnone|fs|f|cf|q[lcrj]|li|ri|fi|tx|sa|sb|box|brdr[a-z]+)"
     r"(?![A-Za-z])(?:-?[0-9]+)? ?"
 )
 
 
-class Links(NamedTuple):
-    """Addresses for `link` and `pict`. Where one gives None, a link keeps only its label and a picture is left out."""
+class LinkUrls(NamedTuple):
+    """Functions that give URLs to `link` and `pict`. Without a URL, a link is plain text and a picture is left out."""
 
     record: Callable[[int], str | None] = lambda mfn: None
     search: Callable[[str], str | None] = lambda term: None  # a key of the dictionary
@@ -36,39 +37,40 @@ class _Style(NamedTuple):
     size: str = ""
     font: str = ""
     colour: str = ""
-    address: str | None = None
+    url: str | None = None
     alignment: str = ""
     margins: str = ""
     box: str = ""
 
 
 def without_rtf(literal: str) -> str:
-    """A literal without the raw RTF that WinISIS hands to its display."""
+    """Remove the RTF codes from a literal. WinISIS passes them straight to its display."""
     if not _RTF_WORD.search(literal):
         return literal
     text = _RTF_WORD.sub(lambda word: "\n" if word["break"] else "\u2003" if word["tab"] else "", literal)
     return text.replace("{", "").replace("}", "")
 
 
-def paint(parts: Sequence[str], marks: Sequence[Mark], links: Links) -> str:
-    painter = _Painter(links)
+def to_html(parts: Sequence[str], marks: Sequence[GraphicMark], links: LinkUrls) -> str:
+    """Return the HTML for a format's output and the graphic commands that were met along it."""
+    writer = _HtmlWriter(links)
     start = 0
     for mark in marks:
-        painter.write(taint.join(parts[start : mark.position]))
-        painter.obey(mark.name, mark.values)
+        writer.write(taint.join(parts[start : mark.position]))
+        writer.apply(mark.name, mark.values)
         start = mark.position
-    painter.write(taint.join(parts[start:]))
-    painter.end_paragraph()
-    while painter.paragraphs[-1:] == ["<br>"]:
-        painter.paragraphs.pop()
-    html = "".join(painter.paragraphs).removesuffix("<br>")
+    writer.write(taint.join(parts[start:]))
+    writer.end_paragraph()
+    while writer.paragraphs[-1:] == ["<br>"]:
+        writer.paragraphs.pop()
+    html = "".join(writer.paragraphs).removesuffix("<br>")
     return f'<div style="white-space:pre-wrap">{html}</div>' if html else ""
 
 
-class _Painter:
-    """Each piece of text opens and closes its own tags, so they balance whatever path the format takes."""
+class _HtmlWriter:
+    """Write styled text. Each piece opens and closes its own tags, so the tags balance whichever branch runs."""
 
-    def __init__(self, links: Links) -> None:
+    def __init__(self, links: LinkUrls) -> None:
         self.links = links
         self.style = _Style()
         self.scopes: list[_Style] = []
@@ -91,8 +93,8 @@ class _Painter:
                 html = f"<{tag}>{html}</{tag}>"
         if css := style.size + style.font + style.colour:
             html = f'<span style="{css}">{html}</span>'
-        if style.address:
-            html = f'<a href="{escape(style.address)}">{html}</a>'
+        if style.url:
+            html = f'<a href="{escape(style.url)}">{html}</a>'
         self.line.append(html)
         self.line_css = style.alignment + style.margins + style.box or self.line_css
 
@@ -101,7 +103,7 @@ class _Painter:
         self.paragraphs.append(f'<div style="{self.line_css}">{html}</div>' if self.line_css else f"{html}<br>")
         self.line, self.line_css = [], ""
 
-    def obey(self, name: str, values: tuple[str | float, ...]) -> None:
+    def apply(self, name: str, values: tuple[str | float, ...]) -> None:
         if name in ("{", "link"):
             self.scopes.append(self.style)
         if name == "}":
@@ -113,9 +115,9 @@ class _Painter:
         elif name == "pict" and (source := self.links.picture(str(values[0]).strip())):
             self.add(f'<img src="{escape(source)}" alt="" loading="lazy" style="max-width:100%">')
         elif name == "link":
-            self.style = self.style._replace(address=self.address(str(values[0])))
+            self.style = self.style._replace(url=self.link_url(str(values[0])))
         else:
-            self.style = self.restyled(name, [whole(value) for value in values if not isinstance(value, str)])
+            self.style = self.restyled(name, [to_int(value) for value in values if not isinstance(value, str)])
 
     def restyled(self, name: str, numbers: list[int]) -> _Style:
         style = self.style
@@ -136,10 +138,10 @@ class _Painter:
                 return style._replace(alignment=f"text-align:{_ALIGNMENTS[name]};")
         return style
 
-    def address(self, action: str) -> str | None:
+    def link_url(self, action: str) -> str | None:
         found = _ACTION.match(action)
         verb, target = (found[1].upper(), found[2].strip()) if found else ("", "")
-        if verb == "OPENFILE" and _WEB_ADDRESS.fullmatch(target):
+        if verb == "OPENFILE" and _WEB_URL.fullmatch(target):
             return target
         if verb == "GOTO" and (mfn := re.match("[0-9]{1,12}", target)):
             return self.links.record(int(mfn[0]))
@@ -147,7 +149,7 @@ class _Painter:
 
 
 def _margins(left: int, first: int = 0) -> str:
-    """Kept within what a phone's screen can spare."""
+    """Return the CSS for indents given in twips. They are limited to 8 em, for the sake of phones."""
     margin = min(max(left / _TWIPS_PER_EM, 0), 8)
     indent = min(max(first / _TWIPS_PER_EM, -margin), 8)
     return f"margin-left:{margin:.3g}em;text-indent:{indent:.3g}em;" if margin or indent else ""
@@ -160,5 +162,5 @@ def _font(entry: str) -> str:
 
 def _colour(entry: str) -> str:
     levels = [min(int(level), 255) for level in re.findall("[0-9]{1,9}", entry)]
-    # Black is the desktop's usual ink: left to the page, it stays readable on a dark background.
+    # Black is the desktop's default colour. The page's own text colour is used instead, to suit dark mode.
     return "color:#{:02x}{:02x}{:02x};".format(*levels) if len(levels) == 3 and any(levels) else ""

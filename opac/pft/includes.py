@@ -16,13 +16,13 @@ class Included(NamedTuple):
 
 
 Resolver = Callable[[str], Included]
-"""Takes the name written after `@`; raises OpacError for a file that is missing or not allowed."""
+"""Return the file whose name follows `@`. Raise OpacError if it is missing or not allowed."""
 
 
 def folder_resolver(
     folder: str | Path | None, encoding: str | None = None, watch: Watch = lambda path: path
 ) -> Resolver:
-    """Reads files in `folder` and below, in any letter case, and nothing else."""
+    """Return a resolver that reads only files in `folder` and below, in any letter case."""
 
     def resolve(name: str) -> Included:
         if folder is None:

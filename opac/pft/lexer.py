@@ -1,4 +1,4 @@
-"""Cut a format into tokens, with the files that it includes."""
+"""Split a format, and the files that it includes, into tokens."""
 
 import re
 from typing import NamedTuple
@@ -22,6 +22,8 @@ TABLE = "a font or colour table"
 END = "the end of the format"
 
 _QUOTES = {"'": LITERAL, "`": LITERAL, '"': CONDITIONAL, "|": REPEATABLE}
+# What a word processor puts in place of the quotes.
+_TYPOGRAPHIC_QUOTES = {**dict.fromkeys("‘’‚‛´′‹›", "'"), **dict.fromkeys("“”„‟″«»", '"')}
 _TOKEN = re.compile(
     r"""
       (?P<blank>    [\s\x1a\ufeff]+ | /\*.*?\*/ | ![^!\n]*! )     # !…! holds printer codes
@@ -40,24 +42,28 @@ _TOKEN = re.compile(
 )
 
 
-class Token(NamedTuple):
+class FormatToken(NamedTuple):
     kind: str
     text: str
     place: Place
-    glued: bool  # no blank before it
+    glued: bool  # True if no space comes before it
     left_open: bool = False
+    quote_hint: str = ""
 
 
-def tokenize(source: str, start: Place, resolver: Resolver) -> list[Token]:
+def tokenize(source: str, start: Place, resolver: Resolver) -> list[FormatToken]:
     lexer = _Lexer(resolver)
-    end = lexer.scan(source, start, depth=0)
-    return [*lexer.tokens, Token(END, "", end, False)]
+    try:
+        end = lexer.scan(source, start, depth=0)
+    except FormatError as error:
+        raise with_quote_hint(error, lexer.tokens) from None
+    return [*lexer.tokens, FormatToken(END, "", end, False)]
 
 
 class _Lexer:
     def __init__(self, resolver: Resolver) -> None:
         self.resolver = resolver
-        self.tokens: list[Token] = []
+        self.tokens: list[FormatToken] = []
         self.includes = 0
 
     def scan(self, source: str, start: Place, depth: int) -> Place:
@@ -74,7 +80,10 @@ class _Lexer:
                     self.include(text[1:], place, depth + 1)
                 else:
                     kind, content = _classify(group, text, place, included=depth > 0)
-                    self.tokens.append(Token(kind, content, place, glued, left_open=group == "open"))
+                    hint = _closing_quote_hint(source, found.start()) if text[0] in _QUOTES else ""
+                    self.tokens.append(FormatToken(kind, content, place, glued, group == "open", hint))
+                    if group == "unclosed":
+                        raise FormatError(place, f"this {text} is never closed")
             glued = group != "blank"
             if "\n" in text:
                 line += text.count("\n")
@@ -90,6 +99,25 @@ class _Lexer:
         except OpacError as error:
             raise FormatError(place, f"@{name}: {error}") from None
         self.scan(file.text, Place(file.name, 1, 1), depth)
+
+
+def _closing_quote_hint(source: str, start: int) -> str:
+    """Return a hint if the literal at `start` seems to end with a typographic quote, as in `'Title’`."""
+    quote, line = source[start], source[start : start + 500].partition("\n")[0]
+    if line.isascii():
+        return ""
+    wrong = next((character for character in line if _TYPOGRAPHIC_QUOTES.get(character) == quote), None)
+    if not wrong or line.count(quote) % 2 == 0:
+        return ""
+    return f"{wrong} is a typographic quote, which does not close a literal; type a plain {quote} instead"
+
+
+def with_quote_hint(error: FormatError, tokens: list[FormatToken]) -> FormatError:
+    """Add the likely cause to a syntax error. A literal that is closed too late shows as an error further on."""
+    suspect = next((token for token in tokens if token.quote_hint), None)
+    if not suspect:
+        return error
+    return FormatError(error.place, f"{error.reason}; on line {suspect.place.line}, {suspect.quote_hint}")
 
 
 def _classify(group: str | None, text: str, place: Place, included: bool) -> tuple[str, str]:
@@ -109,5 +137,7 @@ def _classify(group: str | None, text: str, place: Place, included: bool) -> tup
         case "table":
             return TABLE, text
         case "unclosed":
-            raise FormatError(place, f"this {text} is never closed")
+            return END, text
+    if plain := _TYPOGRAPHIC_QUOTES.get(text):
+        raise FormatError(place, f"{text} is a typographic quote; type a plain {plain} instead")
     raise FormatError(place, f"unexpected {text!r} outside a literal")

@@ -19,7 +19,7 @@ _PUNCTUATION = {"a": "; ", **dict.fromkeys("bcdefghi", ", ")}
 
 
 def _capital(letter: str) -> str:
-    """What CISIS's usual table does to Western text, and Unicode's capitals in the scripts that it cannot hold."""
+    """Return a letter's capital. Western letters without an entry in CISIS's default table stay as they are."""
     western = "\x7f" < letter <= "\xff" or letter in "œšžƒ"
     return letter if western or len(letter.upper()) > 1 else letter.upper()
 
@@ -43,7 +43,7 @@ def drop_filing_marks(text: str) -> str:
 
 
 def full_stop(text: str) -> str:
-    """What data mode adds after this text."""
+    """Return what data mode adds after this text."""
     return "  " if text.endswith((".", ",", ";", ":", "!", "?")) else ".  "
 
 

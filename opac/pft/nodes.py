@@ -43,7 +43,7 @@ class Graphic(NamedTuple):
 
 
 class Repeatable(NamedTuple):
-    """`|; |`, which with a `+` stands only between occurrences."""
+    """`|; |`. With a `+`, it is written only between occurrences."""
 
     text: str
     between: bool
@@ -67,7 +67,7 @@ class Dummy(NamedTuple):
 
 
 class Sequence(NamedTuple):
-    """A format: elements that write in turn. As an operand, the text that they write."""
+    """A format: elements that are written in order. As an operand, it stands for their text."""
 
     elements: tuple[Node, ...]
 
@@ -109,7 +109,7 @@ class Number(NamedTuple):
 
 
 class Operation(NamedTuple):
-    """Operands of one rank, joined from the left: `1+2-3`, `a and b`, `v1='x'`."""
+    """Operators of equal precedence, applied from the left: `1+2-3`, `a and b`, `v1='x'`."""
 
     first: Node
     rest: tuple[tuple[str, Node], ...]
@@ -153,7 +153,7 @@ Node: TypeAlias = (
 
 
 def walk(node: Node, within_groups: bool = True) -> Iterator[tuple[object, ...]]:
-    """The node and all that it holds, in the order written."""
+    """Yield the node and everything inside it, in source order."""
     pending: list[tuple[object, ...]] = [node]
     while pending:
         current = pending.pop()

@@ -1,4 +1,4 @@
-"""The half of the parser that reads selectors, conditions, numbers and function calls."""
+"""Parse selectors, conditions, numbers and function calls. `parser` adds the rest of the language."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ from enum import Enum
 
 from opac.pft import nodes
 from opac.pft.errors import FormatError
-from opac.pft.lexer import CONDITIONAL, DATABASE, DIGITS, END, LITERAL, REPEATABLE, SUBFIELD, TABLE, Token
+from opac.pft.lexer import CONDITIONAL, DATABASE, DIGITS, END, LITERAL, REPEATABLE, SUBFIELD, TABLE, FormatToken
 from opac.pft.nodes import Node
 
 MAX_NESTING = 150
@@ -21,8 +21,8 @@ class Kind(Enum):
     NOTHING = "a command"
 
 
-# What each function gives and takes: F a format, T text, N a number, V a selector, ? text or a number.
-# A small letter may be left out.
+# Each function's result and arguments: F is a format, T text, N a number, V a selector, ? text or a number.
+# An argument in lower case is optional.
 FUNCTIONS = {
     "f": (Kind.TEXT, "Nnn"),
     "left": (Kind.TEXT, "TN"),
@@ -58,7 +58,7 @@ _RANKS = {
 
 
 class OperandParser(ABC):
-    def __init__(self, tokens: list[Token]) -> None:
+    def __init__(self, tokens: list[FormatToken]) -> None:
         self.tokens = tokens
         self.index = 0
         self.token = tokens[0]
@@ -68,19 +68,19 @@ class OperandParser(ABC):
     @abstractmethod
     def sequence(self) -> nodes.Sequence: ...
 
-    def advance(self) -> Token:
+    def advance(self) -> FormatToken:
         token = self.token
         self.index += 1
         self.token = self.peek(0)
         return token
 
-    def peek(self, distance: int) -> Token:
+    def peek(self, distance: int) -> FormatToken:
         return self.tokens[min(self.index + distance, len(self.tokens) - 1)]
 
-    def accept(self, kind: str) -> Token | None:
+    def accept(self, kind: str) -> FormatToken | None:
         return self.advance() if self.token.kind == kind else None
 
-    def expect(self, kind: str, opened: Token | None = None) -> Token:
+    def expect(self, kind: str, opened: FormatToken | None = None) -> FormatToken:
         if self.token.kind == kind:
             return self.advance()
         wanted = kind if " " in kind else repr(kind)
@@ -162,7 +162,7 @@ class OperandParser(ABC):
         return self.operand(Kind.NUMBER)[0]
 
     def expression(self, lowest: int) -> tuple[Node, Kind]:
-        """Operands joined by operators of this rank or above."""
+        """Parse operands joined by operators whose precedence is `lowest` or higher."""
         with self.nested():
             node, kind = self.primary()
             while (rank := _RANKS.get(self.token.kind, 0)) >= lowest:
@@ -213,7 +213,7 @@ class OperandParser(ABC):
         depth = 0
         for index in range(self.index + 1, len(self.tokens)):
             kind = self.tokens[index].kind
-            depth += (kind == "(") - (kind == ")")
+            depth += {"(": 1, ")": -1}.get(kind, 0)
             if depth <= 0 or (depth == 1 and kind == ","):
                 return kind == ")"
         return False
@@ -222,13 +222,13 @@ class OperandParser(ABC):
         return self.peek(distance).glued and self.peek(distance).kind in kinds
 
     def constant(self) -> nodes.Number:
-        """Put together here, since only the parser can tell `2*1.5` from `v2*1.5`."""
+        """Parse a number. The lexer cannot, because `1.5` is one number in `2*1.5` and two in `v2*1.5`."""
         text = self.advance().text
         if text != "." and self.glued(0, "."):
             text += self.advance().text
         if text.endswith(".") and self.glued(0, DIGITS):
             text += self.advance().text
-        signs = int(self.glued(1, "+", "-"))
+        signs = 1 if self.glued(1, "+", "-") else 0
         if self.glued(0, "e") and self.glued(1 + signs, DIGITS):
             text += "".join(self.advance().text for _ in range(2 + signs))
         return nodes.Number(int(text) if text.isdigit() and len(text) < 19 else float(text))
@@ -258,7 +258,7 @@ class OperandParser(ABC):
         self.in_group = outer
         return nodes.Call(name.kind, tuple(arguments), name.place, database)
 
-    def open_arguments(self, function: Token) -> nodes.Sequence | None:
+    def open_arguments(self, function: FormatToken) -> nodes.Sequence | None:
         """Read `(`, and the database named by `->name(` or `(['name']`."""
         named = function.kind in _OTHER_DATABASE and self.accept(DATABASE)
         self.expect("(")

@@ -1,9 +1,9 @@
-"""The text that a format writes: columns, line breaks and wrapping."""
+"""Collect the text that a format writes, and handle columns, line breaks and wrapping."""
 
-from opac.pft.errors import Fault
+from opac.pft.errors import RunError
 
-MAX_CHARACTERS = 4_000_000  # all that one run writes or examines, inside functions too
-PIECE = 20  # what cutting text counts for, in characters
+MAX_CHARACTERS = 4_000_000  # that one run may write or examine, inside functions too
+PIECE = 20  # splitting a text once counts as this many characters
 NO_WIDTH = 1 << 40
 
 
@@ -20,7 +20,7 @@ class Output:
     def count_output(self, characters: int) -> None:
         self.characters_left -= characters
         if self.characters_left < 0:
-            raise Fault(f"the format handles more than {MAX_CHARACTERS} characters for one record")
+            raise RunError(f"the format handles more than {MAX_CHARACTERS} characters for one record")
 
     def write(self, text: str, first_indent: int = 0, next_indent: int = 0) -> None:
         size = len(text)
@@ -36,7 +36,7 @@ class Output:
         self.column = 1
 
     def end_line(self) -> None:
-        """`/`: a new line, unless one has just begun."""
+        """Start a new line, unless one has just begun. This is the `/` command."""
         parts, line_break = self.parts, self.line_break
         if not parts or not line_break:
             return
@@ -61,7 +61,7 @@ class Output:
         column = self.column - count
         if self.column == 1:
             count += len(self.line_break)
-        self.column = column if column > 0 else self.width + column - 1  # CISIS takes the line above for a full one
+        self.column = column if column > 0 else self.width + column - 1  # CISIS assumes that the line above was full
         while count > 0 and self.parts:
             last = self.parts.pop()
             if len(last) > count:
@@ -99,7 +99,7 @@ class Output:
 
 
 def _cut(text: str, room: int, fresh: bool) -> int | None:
-    """The index of the last character that stays on this line; None to try again on the next."""
+    """Return the index of the last character that fits on this line, or None to move all the text to the next."""
     limit = len(text[:room].rstrip(" ")) - 1 if text.startswith("  ", room) else room
     cut = room if limit < 0 else text.rfind(" ", 0, limit + 1)
     if cut > 0:

@@ -1,10 +1,10 @@
-"""Turn tokens into a tree of elements. Their operands are read by `operands`."""
+"""Parse tokens into a tree of elements. `operands` parses their operands."""
 
 import re
 
 from opac.pft import nodes
 from opac.pft.errors import FormatError
-from opac.pft.lexer import CONDITIONAL, DIGITS, END, LITERAL, REPEATABLE, TABLE, Token
+from opac.pft.lexer import CONDITIONAL, DIGITS, END, LITERAL, REPEATABLE, TABLE, FormatToken, with_quote_hint
 from opac.pft.modes import MODES
 from opac.pft.nodes import Node
 from opac.pft.operands import FUNCTIONS, Kind, OperandParser
@@ -13,20 +13,26 @@ _CLOSERS = frozenset((END, ")", "]", "else", "fi", "case", "elsecase", "endsel")
 _NOTHING = nodes.Sequence(())
 
 
-def parse(tokens: list[Token]) -> nodes.Sequence:
+def parse(tokens: list[FormatToken]) -> nodes.Sequence:
     parser = _Parser(tokens)
-    tree = parser.sequence()
-    if parser.token.kind != END:
-        raise FormatError(parser.token.place, f"this {parser.token.text!r} belongs to nothing before it")
-    if parser.braces:
-        raise FormatError(parser.braces[-1].place, "this { is never closed")
-    return tree
+    try:
+        return parser.format()
+    except FormatError as error:
+        raise with_quote_hint(error, tokens) from None
 
 
 class _Parser(OperandParser):
-    def __init__(self, tokens: list[Token]) -> None:
+    def __init__(self, tokens: list[FormatToken]) -> None:
         super().__init__(tokens)
-        self.braces: list[Token] = []
+        self.braces: list[FormatToken] = []
+
+    def format(self) -> nodes.Sequence:
+        tree = self.sequence()
+        if self.token.kind != END:
+            raise FormatError(self.token.place, f"this {self.token.text!r} belongs to nothing before it")
+        if self.braces:
+            raise FormatError(self.braces[-1].place, "this { is never closed")
+        return tree
 
     def sequence(self) -> nodes.Sequence:
         elements: list[Node] = []
@@ -39,7 +45,7 @@ class _Parser(OperandParser):
         return nodes.Sequence(tuple(elements))
 
     def prefixed(self) -> list[Node]:
-        """A field or a dummy, and the conditional literals and commands that depend on it."""
+        """Parse a field or a dummy selector, with the conditional literals and commands before it."""
         prefix: list[Node] = []
         while True:
             if literal := self.accept(CONDITIONAL):
@@ -87,7 +93,7 @@ class _Parser(OperandParser):
         return nodes.Field(selector, (), before, after, suffix.text if suffix else None, indent)
 
     def command(self) -> Node | None:
-        """Whatever may stand in a prefix, if that is what comes next."""
+        """Parse a spacing, mode or graphic command. Return None if the next token is not one."""
         kind = self.token.kind
         if kind in ("/", "#", "%") or kind in MODES:
             return nodes.Command(self.advance().kind)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 
 from opac.pft import taint
-from opac.pft.errors import Fault
+from opac.pft.errors import RunError
 from opac.records.record import Field, Record
 
 _COMMAND = re.compile(
@@ -26,11 +26,11 @@ _MARKUP = re.compile(r"<[^<>]*>")
 
 
 def edit(record: Record, commands: str, spend: Callable[[int], None]) -> Record:
-    """The record after these commands. Added text keeps its origins, and a visitor's is never read as a command."""
+    """Return the record after these commands. Added text keeps its origins. A visitor's text is never a command."""
     mfn, fields = record.mfn, list(record.fields)
     readable = commands
     if taint.from_visitor(commands):
-        pieces = taint.stretches(commands)
+        pieces = taint.segments(commands)
         readable = "".join("\0" * len(text) if origin is taint.Origin.VISITOR else text for text, origin in pieces)
     position, added = 0, False
     spend(len(fields))
@@ -39,7 +39,7 @@ def edit(record: Record, commands: str, spend: Callable[[int], None]) -> Record:
         position = found.end()
         added = added or found.lastgroup in ("add", "sized", "tagged")
         if added and found.lastgroup in ("clear", "delete"):
-            raise Fault("in one proc, deletions must come before additions")
+            raise RunError("in one proc, deletions must come before additions")
         match found.lastgroup:
             case "end":
                 return Record(mfn, fields)
@@ -58,8 +58,8 @@ def edit(record: Record, commands: str, spend: Callable[[int], None]) -> Record:
                 spend(len(fields) // 4)
     rest = commands[position:].strip()[:20]
     if REACHES_FILES.match(readable, position):
-        raise Fault(f"the proc command {rest!r} is refused, because it reads or writes files", "proc()")
-    raise Fault(f"expected a proc command such as d10 or a10#text#, found {rest!r}")
+        raise RunError(f"the proc command {rest!r} is refused, because it reads or writes files", "proc()")
+    raise RunError(f"expected a proc command such as d10 or a10#text#, found {rest!r}")
 
 
 def _add(fields: list[Field], tag: str, text: str) -> None:

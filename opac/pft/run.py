@@ -1,17 +1,17 @@
-"""What a format can reach while it runs, and the state of one run."""
+"""The state of one run of a format, and the data that the format can reach."""
 
 from collections.abc import Callable, Collection, Mapping
 from typing import NamedTuple, Protocol
 
-from opac.pft.errors import Fault
+from opac.pft.errors import RunError
 from opac.pft.output import NO_WIDTH, Output
 from opac.records.record import Record
 
 MAX_STEPS = 1_000_000
 
 
-class Database(Protocol):
-    """What `ref`, `l`, `npost`, `maxmfn` and `mstname` need. A term is given as the format wrote it."""
+class RecordLookup(Protocol):
+    """A database, as `ref`, `l`, `npost`, `maxmfn` and `mstname` use it. Terms are passed as the format wrote them."""
 
     @property
     def name(self) -> str: ...
@@ -23,7 +23,7 @@ class Database(Protocol):
     def record(self, mfn: int) -> Record | None: ...
 
     def first_mfn(self, term: str) -> int:
-        """The MFN of the first posting of the term's key, or 0."""
+        """Return the MFN of the first posting of the term's key, or 0."""
 
     def count_postings(self, term: str) -> int: ...
 
@@ -31,11 +31,11 @@ class Database(Protocol):
 class Context(NamedTuple):
     """All that a format can see besides its record."""
 
-    database: Database | None = None  # the record's own
-    databases: Callable[[str], Database | None] = lambda name: None  # the others that it may name
+    database: RecordLookup | None = None  # the database of the record
+    databases: Callable[[str], RecordLookup | None] = lambda name: None  # finds another by name
     environment: Mapping[str, str] = {}  # what `getenv` sees; `putenv` writes to it only if it is an Environment
     html_tags: Collection[int] = ()  # fields of the record's own database that hold HTML
-    files: Callable[[str], str] = lambda name: ""  # what `cat` gives
+    files: Callable[[str], str] = lambda name: ""  # reads a file for `cat`
 
 
 ALONE = Context()
@@ -45,7 +45,7 @@ class Environment(dict[str, str]):
     """Variables that `putenv` may change, so that the formats of one request share them."""
 
 
-class Mark(NamedTuple):
+class GraphicMark(NamedTuple):
     """A graphic command, and how many parts of the output came before it."""
 
     position: int
@@ -53,7 +53,7 @@ class Mark(NamedTuple):
     values: tuple[str | float, ...]
 
 
-class Run(Output):
+class FormatRun(Output):
     __slots__ = (
         "by_tag",
         "context",
@@ -81,22 +81,22 @@ class Run(Output):
         self.upper = False
         self.variables: dict[str, str | float] = {}
         self.steps_left = MAX_STEPS
-        self.marks: list[Mark] | None = None  # None wherever graphic commands have no effect
-        # The pass of a repeatable group (0 outside), and the three reasons for another: see `compiler`.
+        self.marks: list[GraphicMark] | None = None  # None wherever graphic commands have no effect
+        # The pass of a repeatable group (0 outside one), and the three reasons to repeat: see `Compiler.group`.
         self.occurrence = 0
         self.more = self.to_the_end = self.continued = False
 
     def spend(self, steps: int) -> None:
         self.steps_left -= steps
         if self.steps_left < 0:
-            raise Fault(f"the format takes more than {MAX_STEPS} steps for one record; does a loop never end?")
+            raise RunError(f"the format takes more than {MAX_STEPS} steps for one record; does a loop never end?")
 
     def switch_to(self, record: Record) -> None:
         self.record = record
         self.by_tag = record.by_tag
 
     def capture(self, step: "Step") -> list[str]:
-        """What `step` writes to an empty output of its own."""
+        """Run `step`, and return what it writes instead of adding that to the output."""
         outer = self.parts, self.column, self.width, self.marks
         parts: list[str] = []
         self.parts, self.column, self.width, self.marks = parts, 1, NO_WIDTH, None
@@ -111,7 +111,7 @@ class Run(Output):
 
 
 class Break(Exception):
-    """`break`, on its way to the end of the group or of the format."""
+    """Raised by `break`. The enclosing group catches it, or else the format."""
 
 
-Step = Callable[[Run], None]
+Step = Callable[[FormatRun], None]

@@ -1,10 +1,15 @@
-"""Quick answers for the simple formats that profiles and FSTs run on every record of a database."""
+"""Run simple formats without the full evaluator.
+
+Profiles run dozens of formats such as `(v70/)` on every record. Without this module, describing a record takes from a
+tenth longer (UNIMARC) to twice as long (a profile made only of formats). A property test checks that both evaluators
+give the same lines.
+"""
 
 from collections.abc import Callable
 from typing import Any
 
 from opac.pft import nodes
-from opac.pft.fields import reader
+from opac.pft.fields import part_reader
 from opac.pft.functions import OPERATORS
 from opac.pft.modes import MODES
 from opac.pft.nodes import Node
@@ -16,7 +21,7 @@ _NEW_LINE = nodes.Command("/")
 
 
 def needs_a_field(node: Node) -> bool:
-    """Whether this surely writes nothing for a record that has none of its tags."""
+    """Return True if the node is sure to write nothing for a record that has none of its tags."""
     match node:
         case nodes.Field(selector, prefix):
             return not (prefix and selector.range)
@@ -36,7 +41,10 @@ def needs_a_field(node: Node) -> bool:
 
 
 def direct(node: Node) -> Direct | None:
-    """A function from `Record.by_tag` to the format's text, give or take blank lines. None if it is not that simple."""
+    """Compile the node to a function of `Record.by_tag`, or return None if it is not simple enough.
+
+    The function's text may differ from the full evaluator's in its blank lines only.
+    """
     match node:
         case nodes.Command("/"):
             return lambda by_tag: "\n"
@@ -60,7 +68,7 @@ def direct(node: Node) -> Direct | None:
 
 
 def _test(node: Node) -> Callable[[ByTag], Any] | None:
-    """A condition on fields and literals only, or one of its operands."""
+    """Compile a condition, or one of its operands, if it uses only fields and literals."""
     match node:
         case nodes.Selector():
             return _occurrences(node, "")
@@ -85,8 +93,8 @@ def _joined(parts: list[Direct]) -> Direct:
 
 
 def _occurrences(selector: nodes.Selector, separator: str) -> Direct | None:
-    """The values that are not empty, with `separator` between them."""
-    tag, read = selector.tag, reader(selector)
+    """Compile a selector to a function that joins its non-empty values with `separator`."""
+    tag, read = selector.tag, part_reader(selector)
     low, high = selector.range or (1, nodes.LAST)
     if low < 1:
         return None
@@ -104,7 +112,7 @@ def _occurrences(selector: nodes.Selector, separator: str) -> Direct | None:
 
 
 def _rows(fields: list[Node]) -> Direct | None:
-    """`(v10^a,|, |v10^b/)`: a line for each pass."""
+    """Compile a group that writes one line for each pass, such as `(v10^a,|, |v10^b/)`."""
     columns = []
     for field in fields:
         match field:
@@ -112,7 +120,7 @@ def _rows(fields: list[Node]) -> Direct | None:
                 if (before and before.between) or (after and after.between):
                     return None
                 columns.append(
-                    (selector.tag, reader(selector), before.text if before else "", after.text if after else "")
+                    (selector.tag, part_reader(selector), before.text if before else "", after.text if after else "")
                 )
             case _:
                 return None

@@ -1,19 +1,21 @@
-"""Text that remembers, character by character, who wrote it, so that it can be escaped at the last moment.
+"""Track who wrote each character of a text, so that it can be escaped at the last moment.
 
 A `TaintedText` is a `str` with one origin for each character. Slicing, `+`, `translate` and this module's `join` and
-`substitute` keep the origins. Any other operation gives a plain `str`, which counts as record text and is escaped:
-so text can lose the right to be markup by accident, but never gain it.
+`substitute` keep the origins. Any other operation gives a plain `str`, which counts as record text and is escaped.
+So a mistake can escape too much, but never too little.
 
     title = join(["Caf", mark("&eacute;", Origin.MARKUP)])      # a field's text, after a gizmo
     Record(1, [(10, title), (2001, mark(typed, Origin.VISITOR))])
 
-Plain rendering makes no `TaintedText`, and pays nothing for it.
+`Format.render` does not track origins, and so is faster.
 """
 
 import re
 from collections.abc import Callable, Iterable, Iterator
 from enum import Enum
 from typing import Any, SupportsIndex
+
+from markupsafe import escape
 
 
 class Origin(Enum):
@@ -22,9 +24,7 @@ class Origin(Enum):
     VISITOR = "v"
 
 
-_RECORD_ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"})
-_ESCAPES = {Origin.RECORD: _RECORD_ESCAPES, Origin.VISITOR: {**_RECORD_ESCAPES, ord("'"): "&#39;"}}
-_STRETCH = re.compile("m+|r+|v+|p+")
+_SEGMENT = re.compile("m+|r+|v+|p+")
 _ORIGINS = {"p": Origin.RECORD} | {origin.value: origin for origin in Origin}  # p: see `pin`
 
 
@@ -32,7 +32,7 @@ class TaintedText(str):
     origins: str
 
     def __getitem__(self, key: SupportsIndex | slice) -> str:
-        return _traced(str.__getitem__(self, key), self.origins[key])
+        return _tainted(str.__getitem__(self, key), self.origins[key])
 
     def __add__(self, other: str) -> str:
         return join((self, other))
@@ -41,13 +41,13 @@ class TaintedText(str):
         return join((other, self))
 
     def translate(self, table: Any) -> str:
-        return join(mark(text.translate(table), origin) for text, origin in stretches(self))
+        return join(mark(text.translate(table), origin) for text, origin in segments(self))
 
 
-def _traced(text: str, origins: str) -> TaintedText:
-    traced = TaintedText(text)
-    traced.origins = origins
-    return traced
+def _tainted(text: str, origins: str) -> TaintedText:
+    tainted = TaintedText(text)
+    tainted.origins = origins
+    return tainted
 
 
 def _origins(text: str) -> str:
@@ -55,18 +55,18 @@ def _origins(text: str) -> str:
 
 
 def mark(text: str, origin: Origin) -> str:
-    """The text, all of it from one origin."""
-    return _traced(text, origin.value * len(text))
+    """Return the text with the same origin for every character."""
+    return _tainted(text, origin.value * len(text))
 
 
 def trust(text: str) -> str:
-    """The text of a field that holds HTML: record text becomes markup, but not what a visitor put there."""
-    return _traced(text, _origins(text).replace("r", "m"))
+    """Mark record text as markup, for a field that holds HTML. A visitor's text stays a visitor's."""
+    return _tainted(text, _origins(text).replace("r", "m"))
 
 
 def pin(text: str) -> str:
-    """Text that `trust` will leave as it is, whichever field it has been moved to."""
-    return _traced(text, text.origins.replace("r", "p")) if isinstance(text, TaintedText) else text
+    """Protect record text from `trust`, so that `proc` cannot make it markup by moving it to an HTML field."""
+    return _tainted(text, text.origins.replace("r", "p")) if isinstance(text, TaintedText) else text
 
 
 def from_visitor(text: str) -> bool:
@@ -74,23 +74,23 @@ def from_visitor(text: str) -> bool:
 
 
 def is_markup(text: str) -> bool:
-    """Whether the library wrote every character."""
+    """Return True if the library wrote every character."""
     return not _origins(text).strip("m")
 
 
-def stretches(text: str) -> Iterator[tuple[str, Origin]]:
-    """The text cut wherever its origin changes, as plain strings."""
-    for found in _STRETCH.finditer(_origins(text)):
+def segments(text: str) -> Iterator[tuple[str, Origin]]:
+    """Split the text wherever its origin changes, and yield each plain string with its origin."""
+    for found in _SEGMENT.finditer(_origins(text)):
         yield str.__getitem__(text, slice(*found.span())), _ORIGINS[found[0][0]]
 
 
 def join(pieces: Iterable[str]) -> str:
     pieces = list(pieces)
-    return _traced("".join(pieces), "".join(map(_origins, pieces)))
+    return _tainted("".join(pieces), "".join(map(_origins, pieces)))
 
 
 def joiner(text: str) -> Callable[[Iterable[str]], str]:
-    """The cheapest way to put pieces of this text together again."""
+    """Return the cheapest join function that keeps this text's origins."""
     return join if isinstance(text, TaintedText) else "".join
 
 
@@ -103,7 +103,7 @@ def split(text: str, separator: str) -> list[str]:
 
 
 def substitute(pattern: re.Pattern[str], replacement: Callable[[re.Match[str]], str], text: str) -> str:
-    """`pattern.sub`, where each replacement takes the origin of the first character it replaces."""
+    """Like `pattern.sub`. Each replacement takes the origin of the first character that it replaces."""
     if not isinstance(text, TaintedText):
         return pattern.sub(replacement, text)
     pieces: list[str] = []
@@ -115,13 +115,15 @@ def substitute(pattern: re.Pattern[str], replacement: Callable[[re.Match[str]], 
 
 
 def to_html(text: str) -> str:
-    """Escape each character as its origin requires."""
-    html = []
-    for stretch, origin in stretches(text):
+    """Escape record text and visitors' text, and leave markup as it is."""
+    html: list[str] = []
+    for segment, origin in segments(text):
         if origin is not Origin.MARKUP:
-            html.append(stretch.translate(_ESCAPES[origin]))
-        elif stretch.endswith("<"):  # in `|<|v69|>|` the field would name a tag
-            html.append(stretch[:-1] + "&lt;")
+            # Old formats write titles into scripts, which know &quot; at best and would show an apostrophe's &#39;.
+            escaped = str(escape(segment)).replace("&#34;", "&quot;")
+            html.append(escaped if origin is Origin.VISITOR else escaped.replace("&#39;", "'"))
+        elif segment.endswith("<"):  # in `|<|v69|>|` the field would name a tag
+            html.append(segment[:-1] + "&lt;")
         else:
-            html.append(stretch)
+            html.append(segment)
     return "".join(html)

@@ -15,7 +15,7 @@ from opac.formats.hit import Hit
 from opac.index.lookups import Lookups
 from opac.pft.cache import FileCache, Watch
 from opac.pft.format import Format
-from opac.pft.graphics import Links
+from opac.pft.graphics import LinkUrls
 from opac.pft.includes import folder_resolver
 from opac.pft.run import Context
 from opac.records.paths import locate
@@ -67,7 +67,7 @@ def _render(own: FormatSettings, hit: Hit, settings: Settings, to: Urls) -> str:
             return database
         return Lookups(catalog, section) if section in catalog.databases else None
 
-    links = Links(
+    links = LinkUrls(
         record=lambda mfn: to.record(hit.about._replace(mfn=mfn)) if database.record(mfn) else None,
         search=lambda key: to.page("search", expr='"{}"'.format(key.replace('"', " "))),
         picture=lambda name: _picture(name, settings, to),

@@ -114,10 +114,10 @@ def _holders(keys: FstSpace, key: str, ids: list[int]) -> Documents:
 
 
 def _postings(catalog: Catalog, keys: FstSpace, key: str, ids: list[int]) -> Iterator[str]:
+    documents = catalog.orderings["mfn"].walk(_holders(keys, key, ids))
     postings = (
         f"^m{catalog.record(document).mfn}^t{number}^o{occurrence}^c{count}"
-        for document in catalog.orderings["mfn"].walk(_holders(keys, key, ids))
-        for _, number, occurrence, count in sorted(each for each in keys.postings(document) if each[0] == key)
+        for document, number, occurrence, count in keys.postings_of(key, documents)
         if not ids or number in ids
     )
     return (f"^i{index}{posting}" for index, posting in enumerate(postings, 1))

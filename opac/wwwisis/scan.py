@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from opac.errors import OpacError
 from opac.pft import nodes
-from opac.pft.check import examine
+from opac.pft.check import parse_and_check
 from opac.pft.errors import FormatError, Place
 from opac.pft.flow import Flow
 from opac.wwwisis.application import Application
@@ -125,7 +125,7 @@ class Survey:
     def _examine(self, role: str, source: str, place: Place) -> SurveyedFormat:
         key = role, source, place, self.files.cipar
         if key not in self._seen:
-            examined = examine(source, place, self.files.resolver(), lambda name: True, allow_cat=True)
+            examined = parse_and_check(source, place, self.files.resolver(), lambda name: True, allow_cat=True)
             self._seen[key] = SurveyedFormat(role, *examined)
         return self._seen[key]
 

@@ -11,7 +11,7 @@ from opac.expression import ExpressionError
 from opac.index.keyspaces import FstSpace
 from opac.index.lookups import Lookups
 from opac.pft import taint
-from opac.pft.errors import Fault, FormatError, Place
+from opac.pft.errors import FormatError, Place, RunError
 from opac.pft.format import Format
 from opac.pft.functions import FUNCTIONS
 from opac.pft.modes import ACCENTED_CAPITALS, CAPITALS, UpperCase
@@ -167,11 +167,11 @@ class Transaction:
         if sum(len(selection.documents) for selection in selections) > most:
             raise too_much(f"freq= would count more than {most} records; 'max_records =' raises that")
         outputs = (
-            (self._charged(self._on_row("freq", row)), FUNCTIONS["val"](self._on_row("freqv", row) or "1"))
+            (self._counted(self._on_row("freq", row)), FUNCTIONS["val"](self._on_row("freqv", row) or "1"))
             for row in self._records(selections)
         )
         passes = listing.frequencies(outputs, self.parameters)
-        passes.sort(key=lambda fields: self._charged(self._trace("freqs", fields)))
+        passes.sort(key=lambda fields: self._counted(self._trace("freqs", fields)))
         total = selections[0].total if selections else 0
         return self._with_form(listing.numbered(passes[: self._most * KEYS_PER_RECORD]), total)
 
@@ -291,9 +291,9 @@ class Transaction:
         return format.trace(record, context=self._context(record)) if format else ""
 
     def _write(self, text: str) -> None:
-        self._parts.append(self._charged(text))
+        self._parts.append(self._counted(text))
 
-    def _charged(self, text: str) -> str:
+    def _counted(self, text: str) -> str:
         self._size += len(text)
         if self._size > MAX_PAGE or time.monotonic() > self._deadline:
             raise too_much(f"the page takes more than {MAX_PAGE} characters or {MAX_SECONDS} seconds")
@@ -317,7 +317,7 @@ class Transaction:
         if not taint.is_markup(name):
             raise not_the_visitors("cat()", f"cat() is refused, because a field chose the file {name[:80]!r}")
         if not can_be_inserted(name) or ((path := found(self._files.file, name)) and not can_be_inserted(path.name)):
-            raise Fault(f"cat() is refused, because {name!r} is neither a page nor a format", "cat()")
+            raise RunError(f"cat() is refused, because {name!r} is neither a page nor a format", "cat()")
         return taint.mark(self._application.text(path), Origin.MARKUP) if path else ""
 
 

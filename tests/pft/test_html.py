@@ -8,7 +8,7 @@ import pytest
 
 from opac import Format, Record, read_records
 from opac.pft import taint
-from opac.pft.graphics import Links
+from opac.pft.graphics import LinkUrls
 from opac.pft.run import Context
 from opac.pft.taint import Origin, mark
 from opac.records.gizmo import read_gizmo
@@ -17,7 +17,7 @@ from opac.records.textfile import read_text
 DATA = Path(__file__).parents[1] / "data"
 BOOK = Record(1, [(1, "<i>&\"l'"), (2, "<em>ok</em>"), (3, "a"), (3, "b")])
 ESCAPED = "&lt;i&gt;&amp;&quot;l'"
-LINKS = Links("/record/{}".format, "/search?q={}".format, "/pictures/{}".format)
+LINKS = LinkUrls("/record/{}".format, "/search?q={}".format, "/pictures/{}".format)
 
 
 def desktop(source, record=BOOK):
@@ -69,7 +69,7 @@ def test_visitor_text_stays_text_wherever_it_goes():
 
 def test_a_cgi_format_tells_which_characters_the_visitor_typed():
     traced = Format("mhu,'bool=',v2").trace(Record(0, [(2, mark("é^a<b>", Origin.VISITOR))]))
-    assert list(taint.stretches(traced)) == [("BOOL=", Origin.MARKUP), ("E; B", Origin.VISITOR)]
+    assert list(taint.segments(traced)) == [("BOOL=", Origin.MARKUP), ("E; B", Origin.VISITOR)]
 
 
 def test_the_pages_of_a_wwwisis_application_match_the_originals():
@@ -122,9 +122,9 @@ def test_a_dos_format_keeps_its_lines_and_its_angle_brackets():
         (r"'{\b Title}\par ',v3", "Title<br>ab"),
         ("(link((v3),'LAGOTO/3 ',v3),' ')", '<a href="/search?q=a">a</a> <a href="/search?q=b">b</a> '),
         ("link(('x'),'GOTO ',mfn)", '<a href="/record/1">x</a>'),
-        ("link(('x'),'OPENFILE https://example.org/',v1*3.2)", '<a href="https://example.org/&amp;&quot;">x</a>'),
+        ("link(('x'),'OPENFILE https://example.org/',v1*3.2)", '<a href="https://example.org/&amp;&#34;">x</a>'),
         ("link(('x'),'OPENFILE javascript:alert(1)'),link(('y'),'CMD format c:')", "xy"),
-        ("pict(v1*4.1)", '<img src="/pictures/&quot;" alt="" loading="lazy" style="max-width:100%">'),
+        ("pict(v1*4.1)", '<img src="/pictures/&#34;" alt="" loading="lazy" style="max-width:100%">'),
     ],
 )
 def test_graphic_commands_become_balanced_html(source, expected):

@@ -21,6 +21,11 @@ BOOK = Record(7, [(1, "Title"), (2, "Gload=/etc/passwd")])
         ("v1(v2)", "line 1, column 4: expected an indent"),
         ("(v1,(v2))", "line 1, column 5: a repeatable group cannot stand inside another"),
         ("{b,v1", "line 1, column 1: this { is never closed"),
+        ("v1,‘Title’", "line 1, column 4: ‘ is a typographic quote; type a plain ' instead"),
+        ("“by ”v1", 'line 1, column 1: “ is a typographic quote; type a plain " instead'),
+        ("'Title’,v1/\nv2", "this ' is never closed; on line 1, ’ is a typographic quote"),
+        ("v1/\n'Title’,v1,' by ',v2\nv3", "on line 2, ’ is a typographic quote"),
+        ('"Title”v1/\n" by "v2\nv3', "on line 1, ” is a typographic quote"),
         ("s(" * 5000, "nested too deeply"),
         ("v" + "9" * 5000, "this number is too large"),
     ],
@@ -30,6 +35,12 @@ def test_a_syntax_error_names_file_line_and_column(source, message):
     with pytest.raises(OpacError, match=r"^book\.pft, line") as caught:
         Format(source, name="book.pft")
     assert message in str(caught.value)
+
+
+def test_a_typographic_quote_is_named_only_where_it_was_meant_to_close_a_literal():
+    assert "’ is a typographic quote" in str(check_format("v1,'Title’")[0])
+    assert "typographic" not in str(check_format("'L’an ',v1 fi")[0])
+    assert Format("'L’an “x” ',v1").render(BOOK) == "L’an “x” Title"
 
 
 @pytest.mark.parametrize("source", ["system('ls')", "if 1=2 then procx('x') fi", "s(cat('param.ini'))", "core", "_1"])

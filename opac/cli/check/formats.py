@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from opac.errors import OpacError
 from opac.index.sources import open_with_profile
 from opac.pft import nodes
-from opac.pft.check import examine
+from opac.pft.check import parse_and_check
 from opac.pft.errors import Place
 from opac.pft.includes import folder_resolver
 from opac.records.textfile import read_text
@@ -24,7 +24,7 @@ def check_format_settings(settings: Settings) -> tuple[list[str], list[str]]:
             errors.append(str(error))
             continue
         start, resolver = Place(str(own.path), 1, 1), folder_resolver(own.path.parent)
-        tree, problems = examine(source, start, resolver, lambda name: bool(section_named(name, settings)))
+        tree, problems = parse_and_check(source, start, resolver, lambda name: bool(section_named(name, settings)))
         for problem in problems:
             (errors if problem.refused or not tree else warnings).append(str(problem))
         warnings += _doubts(own, tree, settings) if tree else ()
