@@ -1,4 +1,4 @@
-"""A library's own `.pft` as a display format: a `[format NAME]` section."""
+"""Display records with a library's own `.pft` file, which a `[format NAME]` section names."""
 
 import logging
 from collections.abc import Callable
@@ -23,7 +23,7 @@ from opac.records.textfile import read_text
 from opac.settings import FormatSettings, Settings
 from opac.web.urls import Urls
 
-# Among these, a format's own letters tell its encoding better than the database's does.
+# If the database is in one of these encodings, the format's encoding is detected, because the two often differ.
 _DETECTABLE = ("utf-8", "cp850", "cp437", "cp1252")
 _RECORD_LINK = Markup('<p class="s screen"><a href="{}">{}</a></p>')
 
@@ -34,7 +34,7 @@ log = logging.getLogger("opac")
 def custom_display(
     code: str, settings: Settings, to: Urls, translate: Callable[[str], str], fallback: Callable[..., str]
 ) -> Callable[..., Markup]:
-    """Shows one hit, like the macro of a built-in format. Where the format cannot, readers get BIB."""
+    """Return a function that displays one hit, as a built-in format's macro does. If it fails, `fallback` is used."""
     own = settings.formats[code]
     logged = False
 
@@ -88,14 +88,14 @@ def _compiled(path: Path, encoding: str | None) -> Format:
 
 
 def section_named(name: str, settings: Settings) -> str:
-    """The `[database]` that a format means: by its name, or else by its file's. Empty if there is none."""
+    """Return the `[database]` section that has this name or this file name, or "" if there is none."""
     stems = {database.path.stem.lower(): database.name for database in reversed(settings.databases)}
     names = stems | {database.name: database.name for database in settings.databases}
     return names.get(PureWindowsPath(name.strip().lower()).name.removesuffix(".mst"), "")
 
 
 def _picture(name: str, settings: Settings, to: Urls) -> str | None:
-    """Pictures are looked for by their file's name in the static site, and in its `pictures` folder."""
+    """Return the URL of a picture, which is looked for in the static site's `pictures` folder and then at its top."""
     site, file_name = settings.site, PureWindowsPath(name).name
     if not site or not 0 < len(file_name.encode()) < 200 or "\0" in file_name:
         return None

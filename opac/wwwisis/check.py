@@ -30,7 +30,7 @@ _AIMED = re.compile(r"(?:\^|%5[Ee])t([0-9]{1,9})")
 
 
 def check_application(settings: Settings) -> tuple[list[str], list[str]]:
-    """Errors and warnings, each one line that says where, and how to mend it."""
+    """Errors and warnings, each one line that says where, and how to remedy it."""
     try:
         findings = list(dict.fromkeys(_Check(settings).findings()))
     except OpacError as error:
@@ -74,13 +74,13 @@ class _Check:
     def _parameter(self, survey: Survey, parameter: Parameter) -> Iterator[Finding]:
         name, value, settings = parameter.name, parameter.value, self._application.settings
         if reason := why_refused(name):
-            mend = f"remove it, or leave {survey.entry.name} out of 'parameter_files =' under [wwwisis]"
-            yield ERROR, f"{parameter} is refused, because it {reason}; {mend}"
+            remedy = f"remove it, or leave {survey.entry.name} out of 'parameter_files =' under [wwwisis]"
+            yield ERROR, f"{parameter} is refused, because it {reason}; {remedy}"
         elif UNKNOWN in value and name not in OPEN_TO_VISITORS:
             chooses_format = name in FORMATS[1:] and value.startswith(("@", UNKNOWN)) and "," not in value
             if name != "db" and not chooses_format:
-                mend = "choose among fixed values with if or select"
-                yield WARNING, f"{parameter} is built from a field, and is refused if a visitor filled that; {mend}"
+                remedy = "choose among fixed values with if or select"
+                yield WARNING, f"{parameter} is built from a field, and is refused if a visitor filled that; {remedy}"
             elif not (settings.formats if chooses_format else settings.databases):
                 setting = "formats" if chooses_format else "databases"
                 yield ERROR, f"{parameter} is chosen by the form; list the public ones as '{setting} =' under [wwwisis]"
@@ -115,9 +115,9 @@ class _Check:
         def is_visitors(tag: int) -> bool:
             return tag in tags or (role != "pft" and tag not in PROCESS_TAGS)
 
-        mend = "write it between tags, or as an ordinary attribute in double quotes"
+        remedy = "write it between tags, or as an ordinary attribute in double quotes"
         for place, danger in unsafe_echoes(tree, is_visitors):
-            yield WARNING, f"{_at(place)}: a visitor's text is written {danger}, where it can be made to run; {mend}"
+            yield WARNING, f"{_at(place)}: a visitor's text is written {danger}, where it can be made to run; {remedy}"
 
     def _private_fields(self, survey: Survey, tree: nodes.Sequence) -> Iterator[Finding]:
         private = frozenset().union(*map(self._private_tags, survey.shown)) - self._aimed_tags
@@ -176,14 +176,14 @@ class _Check:
         for survey in self._surveys:
             for master in survey.shown:
                 if (searches := survey.given("bool", "k1")) and not databases[master].fst:
-                    mend = "copy the FST that indexed it there"
-                    yield ERROR, f"{master}: {searches[0].name}= needs {master.stem}.fst beside it; {mend}"
+                    remedy = "copy the FST that indexed it there"
+                    yield ERROR, f"{master}: {searches[0].name}= needs {master.stem}.fst beside it; {remedy}"
                 known = master in first.shown or master in survey.files.public_databases().values()
                 if not known and not self._application.settings.parameter_files:
-                    mend = (
+                    remedy = (
                         "if it is not public, list the parameter files that are as 'parameter_files =' under [wwwisis]"
                     )
-                    yield WARNING, f"{survey.entry}: anyone can call this file, and it reads {master.name}; {mend}"
+                    yield WARNING, f"{survey.entry}: anyone can call this file, and it reads {master.name}; {remedy}"
 
     def _lists(self) -> Iterator[Finding]:
         settings, place = self._application.settings, self._settings.source

@@ -20,7 +20,7 @@ _DATABASE_SUFFIXES = (".mst", ".xrf", ".iso", ".id")
 
 
 class NoFile(OpacError):
-    """The message says why, and how to mend it, but not who named the file."""
+    """The message says why, and how to remedy it, but not who named the file."""
 
 
 def plain(text: str) -> str:
@@ -67,8 +67,8 @@ class Folders:
                 raise NoFile(f"there is no file {_quoted(name)}; copy it from the old server")
         except (OSError, ValueError, RuntimeError):  # too long a name, a NUL, a loop of links
             raise NoFile(f"{_quoted(name)} is not a file name") from None
-        mend = "say where it is now with 'moved ='" if absolute else "name a folder that holds it with 'folder ='"
-        raise NoFile(f"{_quoted(name)} is outside the application; {mend} under [wwwisis]")
+        remedy = "say where it is now with 'moved ='" if absolute else "name a folder that holds it with 'folder ='"
+        raise NoFile(f"{_quoted(name)} is outside the application; {remedy} under [wwwisis]")
 
     def _holds(self, path: Path) -> bool:
         ours = (own for own in self._ours if not self.working.is_relative_to(own))

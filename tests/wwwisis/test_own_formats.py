@@ -65,8 +65,62 @@ def test_an_edit_shows_without_a_restart(library, tmp_path):
     assert Page(client.get("/record/main/1?format=own")).texts("h3") == ["three"]
 
 
-def test_a_format_cannot_leave_the_page_unbalanced():
-    assert contained("</div><body><table><td><b>x<script>a<b</script></form>") == "<table><td><b>x</b></table>"
+def test_old_presentational_html_is_kept_and_scripts_are_not():
+    kept = (
+        '<style>p>b{color:red}</style><center><font face="Arial" size="2" color="red">é &amp;</font></center>'
+        '<table border="1"><tbody><tr><td bgcolor="#eee" style="width:50%"><img src="/a.gif" alt=""></td></tr></tbody>'
+        '</table><a href="https://example.org/?a=1&amp;b=2" target="_blank">x</a>'
+    )
+    assert contained(kept) == kept
+    assert contained('<body><b onclick="a()">x<script>a<b</script><a href="javascript:a()">y') == "<b>x<a>y</a></b>"
+    assert contained("<tr><td>a<td>b") == "<table><tbody><tr><td>a</td><td>b</td></tr></tbody></table>"
+
+
+UNRULY = [
+    "<ul><li>a<li>b</ul>",
+    "<li>a<li>b",
+    "<div><li>a</div>",
+    "<dd>a<dt>b",
+    "a</li></ol></div></form></main></body></html>",
+    "<table><tr><td>a",
+    "<table><div>a</table></div>",
+    "<li>a<form><li>b</li></form></li>",
+    "<li><object><li>a</li></object></li>",
+    "<b><i>a</b><p>b",
+    '<a href="x">a<table><a href="y">b',
+    "a<textarea>b",
+    "a<plaintext>b",
+    "a<xmp>b",
+    "a<style>b",
+    "a<title>b",
+    "a<select><option>b",
+    "a<noscript><iframe>b",
+    "a<template><svg><style></li>",
+    "a<!-- b",
+    'a<span title="b',
+]
+
+
+def test_no_format_changes_the_page_around_it_in_a_browser(library, tmp_path, browser):
+    client = opac.create_app(library("")).test_client()
+    # The page as the browser built it, with each hit's display emptied.
+    outline = """() => {
+        document.querySelectorAll("input[name=r]").forEach(box => box.closest("li").lastElementChild.replaceChildren());
+        return document.body.innerHTML;
+    }"""
+    with browser.new_context() as context:
+        page = context.new_page()
+
+        def frame(html):
+            (tmp_path / "own.pft").write_text(f"'<hr>{html}'", "utf-8")
+            page.set_content(client.get("/search?format=own&q1=rwanda").text)
+            assert page.locator("ol > li > div hr").count() == 2, html
+            return page.evaluate(outline)
+
+        expected = frame("plain text")
+        for number, html in enumerate(UNRULY):
+            # Each size differs, so that the edit is noticed however coarse the file's time is.
+            assert frame(html.ljust(60 + number)) == expected, html
 
 
 def test_check_tells_what_will_not_work(library):

@@ -14,7 +14,7 @@ from opac.web.custom_formats import section_named
 
 
 def check_format_settings(settings: Settings) -> tuple[list[str], list[str]]:
-    """Errors and warnings for `opac check`, one line each."""
+    """Return the errors and the warnings for `opac check`, one line each."""
     errors: list[str] = []
     warnings: list[str] = []
     for own in settings.formats.values():
@@ -27,11 +27,12 @@ def check_format_settings(settings: Settings) -> tuple[list[str], list[str]]:
         tree, problems = parse_and_check(source, start, resolver, lambda name: bool(section_named(name, settings)))
         for problem in problems:
             (errors if problem.refused or not tree else warnings).append(str(problem))
-        warnings += _doubts(own, tree, settings) if tree else ()
+        if tree:
+            warnings += _warnings(own, tree, settings)
     return list(dict.fromkeys(errors)), list(dict.fromkeys(warnings))
 
 
-def _doubts(own: FormatSettings, tree: nodes.Sequence, settings: Settings) -> Iterator[str]:
+def _warnings(own: FormatSettings, tree: nodes.Sequence, settings: Settings) -> Iterator[str]:
     for node in nodes.walk(tree):
         if isinstance(node, nodes.Literal) and "<script" in node.text.lower():
             yield f"{node.place}: scripts are left out of the catalogue's pages; use plain links"
@@ -40,10 +41,10 @@ def _doubts(own: FormatSettings, tree: nodes.Sequence, settings: Settings) -> It
             continue
         try:
             private = open_with_profile(database, settings.language)[1].private
-        except OpacError:  # told with the database
+        except OpacError:  # the check of the database reports it
             continue
         # A profile may hide every tag from 1000 on, which formats use as scratch fields.
         private = frozenset(tag for tag in private if tag < 1000) | database.private.tags
         for tag, place in {one.tag: one.place for one in nodes.selectors(tree) if one.tag in private}.items():
-            mend = f"'public = {tag}' under [database {database.name}] shows it"
-            yield f"{place}: v{tag} is private, so it stays empty; {mend}"
+            remedy = f"'public = {tag}' under [database {database.name}] shows it"
+            yield f"{place}: v{tag} is private, so it stays empty; {remedy}"
