@@ -1,8 +1,6 @@
-"""The entry for waitress (`waitress-serve wsgi:application`), mod_wsgi and CGI alike."""
+"""The WSGI app of this site, for waitress (`waitress-serve wsgi:application`), mod_wsgi and CGI."""
 
-import gc
 import os
-import sys
 from collections.abc import Callable, Iterable
 from functools import cache
 from pathlib import Path
@@ -21,8 +19,11 @@ def catalogue() -> Application:
     return opac.create_app(SETTINGS)
 
 
-def until_mended(environ: dict[str, Any], start_response: Any) -> Iterable[bytes]:
-    """Each request tries again, so no restart is needed. The cause names files, so only the log gets it."""
+def retry_catalogue(environ: dict[str, Any], start_response: Any) -> Iterable[bytes]:
+    """Try to load the catalogue on each request, so that correcting the settings needs no restart.
+
+    The error names files of the server, so it goes to the log and not to the reader.
+    """
     try:
         app = catalogue()
     except opac.OpacError as error:
@@ -32,21 +33,12 @@ def until_mended(environ: dict[str, Any], start_response: Any) -> Iterable[bytes
     return app(environ, start_response)
 
 
-def run_cgi() -> None:
-    """The process lives for one request. Tidying its memory, as it goes and at its end, would add a fifth to that."""
-    from wsgiref.handlers import CGIHandler
-
-    gc.disable()
-    CGIHandler().run(until_mended)
-    sys.stdout.flush()
-    sys.stderr.flush()
-    os._exit(0)
-
-
 if __name__ == "__main__":
-    run_cgi()
+    from opac.cgi_script import run
+
+    run(__file__, warm=False)
 
 try:
     application = catalogue()
 except opac.OpacError:
-    application = until_mended
+    application = retry_catalogue

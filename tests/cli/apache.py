@@ -99,13 +99,13 @@ class Server(NamedTuple):
     log: Path
 
     def ask(self, address, form=None):
-        """The address goes exactly as written, and a redirection is not followed."""
+        """Send the URL exactly as written, and follow no redirect. A form that is a list is sent in chunks."""
         connection = HTTPConnection("127.0.0.1", self.port, timeout=30)
         try:
             if form is None:
                 connection.request("GET", address)
             else:
-                body = form if isinstance(form, str) else urlencode(form)
+                body = form if isinstance(form, str | list) else urlencode(form)
                 connection.request("POST", address, body, {"Content-Type": "application/x-www-form-urlencoded"})
             response = connection.getresponse()
             return Answer(response.status, response.headers, response.read())

@@ -4,18 +4,23 @@ import json
 import os
 import re
 import shutil
+import signal
+import socket
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 import opac
 from opac.bundle import BUNDLE
 from tests.cli.apache import IS_ROOT, WEB_USER, apache, free_port, install
+from tests.cli.warm import DOWNLOAD, WarmProcesses, add_probe, wait_until
 from tests.support import Page, program, served, write_id, write_site
 
 LEGACY = BUNDLE / "tests" / "data" / "legacy-site"
-MODULES = {"cgi": ["cgi"], "wsgi": ["wsgi"]}
+MODULES = {"cgi": ["cgid"], "wsgi": ["wsgi"]}
 
+cgi_only = pytest.mark.parametrize("gateway", ["cgi"], indirect=True)
 root_only = pytest.mark.skipif(not IS_ROOT, reason="only root can run Apache as another user")
 
 
@@ -48,10 +53,10 @@ def sites(root, run):
     """By prefix. One Apache serves them all, as it might for several libraries."""
     www = root / "www"
     sites = {
-        "/catalogue": www / "Bibliothèque [centrale] & $1",
         "/faculte/ancien": www / "wwwisis",
         "/unbuilt": www / "unbuilt",
         "/changing": www / "changing",
+        "/catalogue": www / "Bibliothèque [centrale] & $1",  # the last gives the host its robots.txt
     }
     assert "Warning" not in run("init", sites["/catalogue"])
     shutil.copytree(LEGACY, root / "legacy")
@@ -62,6 +67,8 @@ def sites(root, run):
     run("init", sites["/unbuilt"])
     for prefix in sites.keys() - {"/unbuilt"}:
         run("index", folder=sites[prefix])
+    for site in sites.values():
+        add_probe(site)
 
     static = sites["/catalogue"] / "static"
     (static / ".git").mkdir()
@@ -79,17 +86,22 @@ def gateway(request):
 
 
 @pytest.fixture(scope="module")
-def server(root, sites, gateway):
-    configuration = "WSGISocketPrefix wsgi\n" * (gateway == "wsgi")
+def processes(root):
+    return WarmProcesses(root / "tmp")
+
+
+@pytest.fixture(scope="module")
+def server(root, sites, gateway, processes):
+    configuration = "WSGISocketPrefix wsgi\n" if gateway == "wsgi" else f"SetEnv TMPDIR {processes.folder}\n"
     for prefix, site in sites.items():
         written = (site / "apache" / f"opac-{gateway}.conf").read_text("utf-8")
-        # As its comment says to do for another address.
-        text, places = re.subn(r'(?<=["^])/catalogue', prefix, written)
-        assert places == 3
-        configuration += text
-    with apache(root / gateway, root / "www", MODULES[gateway], configuration) as started:
+        # As its comments say to do for another URL, and for old links.
+        configuration += re.sub(r'(?<=["^!])/catalogue', prefix, written)
+    configuration += "".join(re.findall(r"(?m)^#(RedirectMatch.*\n)", written))
+    with apache(root / gateway, root / "www", [*MODULES[gateway], "env"], configuration) as started:
         yield started
         print(started.log.read_text())  # shown if a test fails
+    processes.kill()
 
 
 def titles(server, prefix):
@@ -107,9 +119,10 @@ def test_a_reader_searches_with_accents_and_follows_links_under_the_prefix(serve
     assert "Célestin" in server.ask(by_get.link("économie du café")).text
 
 
-def test_apache_sends_the_site_and_the_catalogue_answers_its_forms(server):
+def test_apache_sends_the_site_and_the_catalogue_answers_its_forms(server, sites):
+    written = sites["/catalogue"] / "static" / "course-3.fr.html"
     page = server.ask("/catalogue/site/course-3.fr.html")
-    assert (page.data, page.headers["Content-Type"]) == ((BUNDLE / "static/course-3.fr.html").read_bytes(), "text/html")
+    assert (page.data, page.headers["Content-Type"]) == (written.read_bytes(), "text/html")
     assert server.ask("/catalogue/site/%C3%A9t%C3%A9%201252.html").data.endswith(b"Ferm\xe9")
     assert "Bienvenue" in server.ask("/catalogue/site/").text
     found = Page(server.ask("/catalogue/site/search?q=ferm%C3%A9"))
@@ -122,6 +135,47 @@ def test_an_old_wwwisis_form_still_gets_its_answer(server):
     answer = server.ask(address, {"texte^t2001^r13": "PALUDISME", "champs^t2002^r13": "/(10)"})
     assert answer.status_code == 200
     assert "Lutter contre le paludisme" in answer.text
+
+
+def test_crawlers_get_our_robots_txt_unless_the_host_has_its_own(server, root):
+    ours = server.ask("/robots.txt")
+    assert (ours.status_code, ours.data) == (200, server.ask("/catalogue/robots.txt").data)
+    assert "Disallow: /catalogue/" in ours.text
+    own = root / "www" / "robots.txt"
+    own.write_text("User-agent: *")
+    own.chmod(0o644)
+    try:
+        assert server.ask("/robots.txt").text == "User-agent: *"
+    finally:
+        own.unlink()
+
+
+def test_a_head_request_gets_headers_and_nothing_after_them(server):
+    with socket.create_connection(("127.0.0.1", server.port)) as connection, connection.makefile("rb") as answer:
+        connection.sendall(b"HEAD /catalogue/search.ris?q1=eau HTTP/1.1\r\nHost: a\r\nConnection: close\r\n\r\n")
+        head, _, rest = answer.read().partition(b"\r\n\r\n")
+    assert (head[:12], rest) == (b"HTTP/1.1 200", b"")
+    assert b"Content-Length: 0" not in head
+
+
+@cgi_only
+def test_a_form_may_be_sent_in_chunks(server):
+    assert json.loads(server.ask("/catalogue/search.json", [b"q1=palu", b"disme"]).text)["total"] == 5
+    assert server.ask("/catalogue/search.json", [b"q1=" + b"a" * 70_000]).status_code == 413
+
+
+@cgi_only
+def test_twenty_readers_start_one_warm_process_which_may_be_killed_in_mid_request(server, processes):
+    processes.kill()
+    with ThreadPoolExecutor(20) as pool:
+        answers = list(pool.map(server.ask, ["/catalogue/search?q1=eau"] * 20))
+        (pid,) = processes.running()
+        assert {(answer.status_code, answer.data) for answer in answers} == {(200, answers[0].data)}
+        assert server.ask("/catalogue/").headers["X-Process"] == str(pid)
+        waiting = pool.submit(server.ask, "/catalogue/download?60")
+        wait_until(processes.stalled.exists)
+        os.kill(pid, signal.SIGTERM)  # which Apache's own threads block
+        assert waiting.result().data == DOWNLOAD
 
 
 def test_nothing_else_is_exposed(server):
@@ -156,7 +210,7 @@ def test_a_new_index_shows_with_no_restart_and_the_database_may_stay_private(ser
     assert titles(server, "/changing") == [f"Nouveau {gateway}"]
 
 
-@pytest.mark.parametrize("gateway", ["cgi"], indirect=True)
+@cgi_only
 def test_under_cgi_a_missing_index_says_what_to_run_and_is_not_built(server, sites):
     index = sites["/unbuilt"] / "index"
     index.chmod(0o777)  # so that it is not for want of permission

@@ -165,13 +165,15 @@ def test_other_users_can_read_the_site_whatever_the_umask(site):
         assert path.stat().st_mode & 0o777 == (0o755 if path.is_dir() or path.suffix == ".cgi" else 0o644)
 
 
-@posix_only
-def test_the_cgi_program_runs_by_itself(site):
+@pytest.mark.parametrize("script", ["opac.cgi", "wsgi.py"])
+def test_either_script_answers_as_plain_cgi(site, script):
     run("init", site)
+    settings = site / "config" / "param.ini"
+    settings.write_bytes(settings.read_bytes().replace(b"[opac]", b"[opac]\nwarm_process = no"))
     run("index", site)
     request = {"REQUEST_METHOD": "GET", "SCRIPT_NAME": "/cgi-bin/opac.cgi", "PATH_INFO": "/record/main/13"}
     server = {"GATEWAY_INTERFACE": "CGI/1.1", "SERVER_NAME": "localhost", "SERVER_PORT": "80"}
-    answer = subprocess.run([site / "opac.cgi"], env=request | server, capture_output=True, check=True).stdout.decode()
-    assert answer.startswith("Status: 200")
-    assert 'href="/cgi-bin/opac.cgi/browse"' in answer
-    assert sys.executable in (site / "opac.cgi").read_text()
+    done = subprocess.run([sys.executable, site / script], env=os.environ | request | server, capture_output=True)
+    assert (done.returncode, done.stderr) == (0, b"")
+    assert done.stdout.startswith(b"Status: 200")
+    assert b'href="/cgi-bin/opac.cgi/browse"' in done.stdout
