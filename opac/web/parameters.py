@@ -1,7 +1,6 @@
 """Read a request's parameters as text, in order, from its body and its query string."""
 
 import io
-import re
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
@@ -9,18 +8,17 @@ from flask import Request
 from werkzeug.exceptions import BadRequest, RequestEntityTooLarge
 
 from opac.errors import N_, RequestError
+from opac.text import CONTROL_CHARACTERS
 
 MAX_BODY = 64 * 1024
 MAX_URL = 16 * 1024
 MAX_PARAMETERS = 400
 
-_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\ufffe\uffff]")
-
 
 def read_parameters(request: Request) -> list[tuple[str, str]]:
     """Return the names and values, with spaces for control characters, which HTML and XML have no place for."""
     pairs = decode_form(b"&".join(filter(None, encoded_forms(request))))
-    return [(_CONTROLS.sub(" ", name), _CONTROLS.sub(" ", value)) for name, value in pairs]
+    return [(CONTROL_CHARACTERS.sub(" ", name), CONTROL_CHARACTERS.sub(" ", value)) for name, value in pairs]
 
 
 def decode_form(data: bytes, code_page: str | None = None) -> list[tuple[str, str]]:

@@ -14,6 +14,13 @@ from opac.web.urls import request_origin
 # The catalogue's pages have no script. A library's static and WWWISIS pages set a policy of their own.
 POLICY = "default-src 'none';style-src 'unsafe-inline' 'self';img-src 'self' data:;form-action 'self';base-uri 'none'"
 _DEFAULTS = {"Content-Security-Policy": POLICY, "X-Content-Type-Options": "nosniff", "Referrer-Policy": "same-origin"}
+# Scripts of any site may call these views. Before some requests, such as SOAP's, the browser asks with OPTIONS.
+_CROSS_ORIGIN = ("sru.views.answer", "oai.views.answer", "views.search.search_json")
+_PREFLIGHT = {
+    "Access-Control-Allow-Origin": "*",
+    "Access-Control-Allow-Headers": "Content-Type, SOAPAction, *",
+    "Access-Control-Max-Age": "86400",
+}
 _FRESH = "max-age=60"  # seconds: enough for the Back button, and a new index soon shows
 _GZIP = 16 + zlib.MAX_WBITS
 _SHORTEST_GZIPPED = 300
@@ -25,7 +32,9 @@ def finalize_response(response: Response) -> Response:
         headers.setdefault(name, value)
     if response.status_code == 308 and not request.host:  # Werkzeug's redirect to a final slash lacks the host too
         response.location = request_origin(request) + response.location.partition("://")[2]
-    repeatable = request.method != "POST" and response.status_code in (200, 304)
+    if request.method == "OPTIONS" and request.endpoint in _CROSS_ORIGIN:
+        headers.extend({**_PREFLIGHT, "Access-Control-Allow-Methods": headers.get("Allow", "")})
+    repeatable = request.method in ("GET", "HEAD") and response.status_code in (200, 304)
     headers.setdefault("Cache-Control", _FRESH if repeatable else "no-store")
     if response.direct_passthrough or response.status_code == 304:  # a file, which has its own ETag
         return response

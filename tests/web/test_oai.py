@@ -12,7 +12,7 @@ from opac.index import generations
 from opac.index.build import change_log, writer
 from opac.settings import load_settings
 from opac.web.app import assemble
-from tests.support import served, write_site
+from tests.support import served, write_id, write_site
 from tests.web.answers import ask, texts
 
 FIRST_DAY = 978_350_400  # 2001-01-01T12:00:00Z
@@ -144,20 +144,41 @@ def test_both_ends_of_a_period_are_included(library):
     assert len(library.days(from_="0001-01-01", until="9999-12-31")) == 5
 
 
-def test_a_token_can_be_used_again_and_by_another_process_until_the_list_changes(library):
+def test_a_token_can_be_used_again_by_another_process_and_after_a_rebuild(library):
     (token,) = texts(library.ask("ListRecords", metadataPrefix="oai_dc", set="library.centrale"), "resumptionToken")
-
-    def resume(app):
-        return ask(app.test_client(), "/oai", verb="ListRecords", resumptionToken=token)
-
-    for app in (library.app, library.app, opac.create_app(library.folder)):
-        last = resume(app).find(".//{*}resumptionToken")
+    for app in (library.app, library.app, opac.create_app(library.folder), library.rebuild()):
+        root = ask(app.test_client(), "/oai", verb="ListRecords", resumptionToken=token)
+        last = root.find(".//{*}resumptionToken")
+        assert texts(root, "header/identifier") == ["oai:localhost:main/5"]
         assert (last.attrib, last.text) == ({"completeListSize": "3", "cursor": "2"}, None)
-    path = library.folder / "param.ini"
-    path.write_text(path.read_text("utf-8").replace("10$/(2)", "$"), "utf-8")
-    assert error(resume(assemble(load_settings(path)))) == "badResumptionToken"
+
+
+@pytest.mark.parametrize("arguments", [{}, {"until": "2001-01-02"}, {"set": "type.LIVRE"}])
+def test_a_harvest_loses_no_unchanged_record_while_every_page_sees_a_rebuild(library, arguments):
+    """Records that were already sent change or go, and the database before theirs is renamed."""
+    annex = "[database annexe é]\npath = annex.id\nprofile = unr\n"
+    write_id(library.folder / "annex.id", library.records[:3])
+    library.records += [{1: "LIVRE", 10: f"Café {number}"} for number in range(3)]
+    library.rebuild(more=annex)
+    unchanged = {header[0].text for header in library.headers(**arguments)} - {"oai:localhost:main/1"}
+    root = library.ask("ListIdentifiers", metadataPrefix="oai_dc", **arguments)
+    sent = texts(root, "identifier")
+    while token := texts(root, "resumptionToken")[0]:
+        library.records[0] |= {1: "THESE", 10: f"Edition {len(sent)}"}
+        write_id(library.folder / "annex.id", library.records[1:4])
+        library.rebuild(more=annex.replace("annexe é", "a") if len(sent) > 2 else annex)
+        root = library.ask("ListIdentifiers", resumptionToken=token)
+        sent += texts(root, "identifier")
+    assert len(sent) == len(set(sent))
+    assert {name for name in unchanged if "main" in name} <= set(sent)
+    assert len(sent) > 4
+
+
+def test_the_harvester_of_a_set_learns_that_its_last_record_went(library):
+    del library.records[3:]
     library.rebuild()
-    assert error(resume(library.app)) == "badResumptionToken"
+    assert library.days(from_="2001-01-02", set="type.THESE") == {4: -2, 5: -2}
+    assert "type.THESE" in texts(library.ask("ListSets"), "setSpec")
 
 
 def test_a_withdrawn_record_is_reported_until_it_comes_back(library):
@@ -259,6 +280,7 @@ def test_a_harvest_during_a_slow_build_misses_nothing(library, monkeypatch):
         ('verb=GetRecord&metadataPrefix=oai_dc&identifier=a"b', "badArgument"),
         ("verb=Identify&" + "a" * 17_000, "badArgument"),
         ("verb=ListRecords&resumptionToken=a", "badResumptionToken"),
+        ("verb=ListRecords&resumptionToken=main/1/oai_dc//soon/", "badResumptionToken"),
         ("verb=ListSets&resumptionToken=a", "badResumptionToken"),
         ("verb=ListRecords&metadataPrefix=mods", "cannotDisseminateFormat"),
         ("verb=GetRecord&metadataPrefix=mods&identifier=oai:localhost:main/1", "cannotDisseminateFormat"),
@@ -292,7 +314,7 @@ VALUES = st.text(max_size=5) | st.sampled_from(
     st.lists(VALUES | st.sampled_from(["", "80", "0", "9" * 10]), min_size=6, max_size=6),
 )
 def test_no_request_gives_a_fault_or_ill_formed_xml(demo_app, verb, arguments, forged):
-    token = "/".join([demo_app.extensions["opac"].index.current().generation, *forged])
+    token = "/".join(forged)
     for query in (arguments, {"resumptionToken": token}):
         root = ask(demo_app.test_client(), "/oai", verb=verb, **query)
         assert root[2].tag.partition("}")[2] in (verb, "error")

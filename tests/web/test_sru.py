@@ -47,6 +47,8 @@ def diagnostic(root):
     [
         ("cafe", {1, 2}),
         ("CAF*", {1, 2, 3}),
+        ("dc.type = TH*", {3}),
+        ("bath.possessingInstitution = médic*", {2, 3}),
         ('"rwanda café"', {1, 2}),
         ("dc.title=mukama", set()),
         ("title = rwanda", {1, 2}),
@@ -123,6 +125,11 @@ def test_a_query_finds(sru, query, mfns):
         ("dc.publisher exact a", 22),
         ('dc.title = ""', 27),
         ("wom?n", 28),
+        ('dc.title = "du caf?"', 28),
+        ("dc.type = THES?", 28),
+        ("dc.language = fr*", 28),
+        ('rec.id = "main/1*"', 28),
+        ('>x="nowhere" a sortBy x.title', 15),
         ("dc.title = end^", 32),
         ("dc.date > soon", 36),
         (" or ".join("a" * 300), 38),
@@ -152,6 +159,8 @@ def test_a_query_that_cannot_be_run_gets_its_diagnostic_and_logs_nothing(sru, ca
         ({"operation": "searchRetrieve"}, 7),
         ({"operation": "scan"}, 7),
         ({"query": "a", "colour": "red"}, 8),
+        ({"query": "a", "queryType": "xquery"}, 6),
+        ({"query": "a", "recordXMLEscaping": "json"}, 71),
         ({"query": "rwanda", "startRecord": "3"}, 61),
         ({"query": "a", "recordSchema": "mods"}, 66),
         ({"query": "a", "recordPacking": "json"}, 71),
@@ -176,6 +185,30 @@ def test_the_allowance_of_work_applies(sru, monkeypatch):
 def test_a_missing_index_is_a_diagnostic_that_names_no_file(tmp_path):
     root = ask(assemble(load_settings(write_site(tmp_path, RECORDS))).test_client(), "/sru", query="a")
     assert (diagnostic(root), texts(root, "details")) == (2, [])
+
+
+@pytest.mark.parametrize(("assignment", "key"), [("t=", "t.title"), ("", "title"), ("bath=", "bath.title")])
+def test_a_prefix_assignment_covers_the_sort_key(sru, assignment, key):
+    query = f'>{assignment}"info:srw/cql-context-set/1/dc-v1.1" cql.allRecords = 1 or {key} = a sortBy {key}'
+    assert found(sru(query=query)) == [1, 4, 2, 3]
+
+
+def test_the_parameters_of_version_2_are_understood(sru):
+    hints = {"httpAccept": "application/sru+xml", "renderedBy": "client", "facetLimit": "10", "facetStart:dc.date": "1"}
+    root = sru(version="2.0", query="cafe", queryType="cql", recordPacking="packed", recordXMLEscaping="xml", **hints)
+    assert (found(root), texts(root, "version")) == ([2, 1], ["1.2"])
+    escaped = sru(version="2.0", query="cafe", recordPacking="unpacked", recordXMLEscaping="string")
+    assert texts(escaped, "recordData")[0].startswith("<record")
+    assert found(sru(version="2.0", queryType="searchTerms", query='war and "peace"?')) == [3]
+
+
+@pytest.mark.parametrize("path", ["/sru", "/oai", "/search.json"])
+def test_a_browser_may_post_from_another_site(app, path):
+    asked = {"Origin": "https://a.example", "Access-Control-Request-Method": "POST"}
+    response = app.test_client().options(path, headers=asked)
+    assert response.access_control_allow_origin == "*"
+    assert {"GET", "POST"} <= set(response.access_control_allow_methods)
+    assert {"Content-Type", "SOAPAction"} <= set(response.access_control_allow_headers)
 
 
 def test_pages_and_orders(sru):

@@ -48,8 +48,8 @@
     </record>
     {%- endif %}
     {%- endfor %}
-    {%- if token and (token.cursor or following) %}
-    <resumptionToken completeListSize="{{ token.size }}" cursor="{{ token.cursor }}">{{ following }}</resumptionToken>
+    {%- if cursor or following %}
+    <resumptionToken completeListSize="{{ size }}" cursor="{{ cursor }}">{{ following }}</resumptionToken>
     {%- endif %}
   </{{ given.verb }}>
   {%- endif %}

@@ -1,16 +1,24 @@
-"""What an OAI-PMH list holds, and the resumption token that says where a harvester has got to in it."""
+"""Select and order the items of an OAI-PMH list, and read and write its resumption tokens."""
 
+import heapq
 import re
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from datetime import datetime, timezone
 from typing import NamedTuple
-from urllib.parse import quote
+from urllib.parse import quote, unquote
+
+from pyroaring import BitMap
 
 from opac.errors import OpacError
+from opac.index.catalog import Catalog
 from opac.index.evaluation import Documents
 from opac.query import filter_tree
 from opac.records.description import TYPES
 from opac.search.results import Finder
+
+RecordName = tuple[str, int]  # database and MFN
 
 _DAY = 24 * 60 * 60
 _DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}(T[0-9]{2}:[0-9]{2}:[0-9]{2}Z)?")
@@ -22,24 +30,31 @@ class HarvestError(OpacError):
         self.code = code
 
 
-class Set(NamedTuple):
+class HarvestSet(NamedTuple):
     name: str
     documents: Documents
 
 
-def sets(finder: Finder) -> dict[str, Set]:
-    """By setSpec: each library, and each type that some record has."""
+def sets(finder: Finder) -> dict[str, HarvestSet]:
+    """Return the sets by setSpec: each library, and each type that a record has or may have had."""
+    catalog = finder.catalog
+    # The type of a withdrawn record is not known, and a harvester must still hear that the last of its set went.
+    any_withdrawn = len(catalog.datestamps.between(*HarvestFilter("").period())) > len(catalog.everything)
 
     def members(facet: str, code: str) -> Documents:
         return finder.evaluation.run(filter_tree(facet, code, finder.libraries))
 
-    # A setSpec has no room for a blank, an accent or a percent sign.
     libraries = {
-        f"library.{quote(code).replace('%', '~')}": Set(library.name, members("library", code))
+        f"library.{_encoded(code)}": HarvestSet(library.name, members("library", code))
         for code, library in finder.libraries.items()
     }
-    types = {f"type.{code}": Set(name, found) for code, name in TYPES.items() if (found := members("type", code))}
-    return libraries | types
+    types = {f"type.{code}": HarvestSet(name, members("type", code)) for code, name in TYPES.items()}
+    return libraries | {spec: each for spec, each in types.items() if each.documents or any_withdrawn}
+
+
+def _encoded(name: str) -> str:
+    """Percent-encode a name with `~` for `%`. A setSpec forbids `%`, and some harvesters do not encode tokens."""
+    return quote(name).replace("%", "~")
 
 
 class HarvestFilter(NamedTuple):
@@ -51,17 +66,18 @@ class HarvestFilter(NamedTuple):
     until: str = ""
 
     def period(self) -> tuple[int, int]:
-        """Its first and last second."""
+        """Return the first and last second that `since` and `until` cover."""
         if self.since and self.until and len(self.since) != len(self.until):
             raise HarvestError("badArgument", "from and until must both be days, or both be seconds")
         first, last = _seconds(self.since or "0001-01-01"), _seconds(self.until or "9999-12-31")
-        last += 0 if "T" in self.until else _DAY - 1
+        if "T" not in self.until:
+            last += _DAY - 1
         if first > last:
             raise HarvestError("badArgument", "from is later than until")
         return first, last
 
-    def items(self, finder: Finder, known: dict[str, Set]) -> Documents:
-        """Nothing says which sets a withdrawn record was in, so it is reported to the harvesters of each."""
+    def items(self, finder: Finder, known: dict[str, HarvestSet]) -> Documents:
+        """Return the matching items. A withdrawn record is in every set, because its own are no longer known."""
         catalog = finder.catalog
         items = catalog.datestamps.between(*self.period())
         if self.set and not known:
@@ -70,8 +86,6 @@ class HarvestFilter(NamedTuple):
             raise HarvestError("noRecordsMatch", "There is no such set")
         if self.set:
             items -= catalog.everything - known[self.set].documents
-        if not items:
-            raise HarvestError("noRecordsMatch", "No record matches")
         return items
 
 
@@ -82,18 +96,40 @@ def _seconds(text: str) -> int:
     raise HarvestError("badArgument", "A date is written 2001-12-31 or 2001-12-31T23:59:59Z")
 
 
-class ResumptionToken(NamedTuple):
-    """All that the next request needs, so the server keeps nothing. It is good for one generation of the index."""
+def items_after(catalog: Catalog, items: Documents, last: RecordName) -> tuple[int, Iterator[int]]:
+    """Order the items by database and MFN. Return how many come up to `last`, and an iterator of the rest.
 
-    generation: str
-    size: int  # of the whole list, which a change to a library's expression would alter too
-    cursor: int
+    A rebuild renumbers the items but never changes this order, so a harvest in progress skips nothing.
+    """
+    name, walk = catalog.datestamps.name, catalog.orderings["mfn"].walk
+
+    def count_up_to_last(members: Documents) -> int:
+        return bisect_right(range(len(members)), last, key=lambda skip: name(next(walk(members, skip))))
+
+    withdrawn = sorted(items - catalog.everything, key=name)
+    sent = bisect_right(withdrawn, last, key=name)
+    rest: list[Iterable[int]] = [withdrawn[sent:]]
+    for database in catalog.databases.values():
+        members = items & catalog.everything & BitMap(database.documents)
+        skip = count_up_to_last(members)
+        sent += skip
+        rest.append(walk(members, skip))
+    return sent, heapq.merge(*rest, key=name)
+
+
+class ResumptionToken(NamedTuple):
+    """A list's filter and the last record that was sent. The server stores nothing, so a token never expires."""
+
     selection: HarvestFilter
+    last: RecordName = ("", 0)
 
     def __str__(self) -> str:
-        return "/".join([self.generation, str(self.size), str(self.cursor), *self.selection])
+        return "/".join([_encoded(self.last[0]), str(self.last[1]), *self.selection])
 
     @classmethod
     def read(cls, text: str) -> "ResumptionToken | None":
-        found = re.fullmatch("([^/]+)/([0-9]{1,10})/([0-9]{1,10})" + "/([^/]*)" * len(HarvestFilter._fields), text)
-        return cls(found[1], int(found[2]), int(found[3]), HarvestFilter(*found.groups()[3:])) if found else None
+        found = re.fullmatch("([^/]+)/([0-9]{1,18})" + "/([^/]*)" * len(HarvestFilter._fields), text)
+        if not found:
+            return None
+        database, mfn, *selection = found.groups()
+        return cls(HarvestFilter(*selection), (unquote(database.replace("~", "%")), int(mfn)))

@@ -1,28 +1,28 @@
-"""OAI-PMH 2.0: the six verbs, over the catalogue and its datestamps."""
+"""Answer the six verbs of OAI-PMH 2.0."""
 
 import logging
 import re
 import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from itertools import islice
 from typing import Any, NamedTuple
 from urllib.parse import quote, unquote
 
 from flask import Response
 from markupsafe import Markup
 
-from opac.errors import OpacError, RequestError
+from opac.errors import RequestError
 from opac.index.datestamps import instant
-from opac.index.evaluation import Documents
-from opac.index.generations import UnusableIndex
 from opac.query import MAX_SIZE, MAX_TEXT
+from opac.web.error_pages import log_failure
 from opac.web.metadata import host_and_port, metadata, render_xml
-from opac.web.oai.harvest import HarvestError, HarvestFilter, ResumptionToken, Set, sets
+from opac.web.oai.harvest import HarvestError, HarvestFilter, HarvestSet, ResumptionToken, items_after, sets
 from opac.web.state import RequestState
 
 log = logging.getLogger("opac")
 
-Given = Mapping[str, str]
+Arguments = Mapping[str, str]
 
 # Each metadataPrefix, with its schema and its namespace.
 FORMATS = {
@@ -30,7 +30,7 @@ FORMATS = {
     "marcxml": ("http://www.loc.gov/standards/marcxml/schema/MARC21slim.xsd", "http://www.loc.gov/MARC21/slim"),
 }
 PAGE = MAX_SIZE
-# The protocol requires an address. This domain is reserved, so no stranger gets the mail.
+# The protocol requires an e-mail address. This domain is reserved, so no stranger gets the mail.
 NO_EMAIL = "not-set@example.invalid"
 
 # The response repeats the arguments, and its schema says what they may look like.
@@ -51,9 +51,9 @@ class Item(NamedTuple):
 
 
 def answer() -> Response:
-    # Before the index is looked at: a harvester asks next time for what changed from this moment on.
+    # Read the time before the index: the harvester's next request asks for what changed since this moment.
     state, now = RequestState.current(), instant(int(time.time()))
-    given: Given = {}
+    given: Arguments = {}
     try:
         given = _arguments(state)
         values = _VERBS[given["verb"]].run(state, given)
@@ -67,14 +67,13 @@ def answer() -> Response:
 
 
 def _failure(error: Exception) -> Response:
-    """The protocol has no code for a fault of the server's: it leaves those to HTTP."""
-    log.error("%s", error, exc_info=None if isinstance(error, OpacError) else error)
-    if isinstance(error, UnusableIndex):
-        return Response("The catalogue has no index yet.\n", 503, {"Retry-After": "120"}, "text/plain")
+    """Answer with an HTTP error, because OAI-PMH has no code for a fault of the server."""
+    if log_failure(error) == 503:
+        return Response("The catalogue has no usable index.\n", 503, {"Retry-After": "120"}, "text/plain")
     return Response("Something went wrong on our side. The server's log says what.\n", 500, mimetype="text/plain")
 
 
-def _arguments(state: RequestState) -> Given:
+def _arguments(state: RequestState) -> Arguments:
     try:
         pairs = state.parameters
     except RequestError as error:
@@ -98,19 +97,19 @@ def _arguments(state: RequestState) -> Given:
     return given
 
 
-def _identify(state: RequestState, given: Given) -> dict[str, Any]:
+def _identify(state: RequestState, given: Arguments) -> dict[str, Any]:
     if not state.settings.email:
-        log.warning("A harvester asked for the library's address: set 'email' under [opac] in param.ini")
+        log.warning("A harvester asked for the library's e-mail address: set 'email' under [opac] in param.ini")
     return {"email": state.settings.email or NO_EMAIL, "earliest": instant(state.catalog.datestamps.earliest)}
 
 
-def _list_formats(state: RequestState, given: Given) -> dict[str, Any]:
-    if "identifier" in given and _identified(state, given["identifier"]) not in state.catalog.everything:
+def _list_formats(state: RequestState, given: Arguments) -> dict[str, Any]:
+    if "identifier" in given and _find_item(state, given["identifier"]) not in state.catalog.everything:
         raise HarvestError("noMetadataFormats", "This record was withdrawn")
     return {"formats": FORMATS}
 
 
-def _list_sets(state: RequestState, given: Given) -> dict[str, Any]:
+def _list_sets(state: RequestState, given: Arguments) -> dict[str, Any]:
     if "resumptionToken" in given:
         raise HarvestError("badResumptionToken", "The list of sets comes whole")
     if not (known := sets(state.finder)):
@@ -118,49 +117,56 @@ def _list_sets(state: RequestState, given: Given) -> dict[str, Any]:
     return {"sets": known}
 
 
-def _get_record(state: RequestState, given: Given) -> dict[str, Any]:
-    number, selection = _identified(state, given["identifier"]), HarvestFilter(_offered(given["metadataPrefix"]))
+def _get_record(state: RequestState, given: Arguments) -> dict[str, Any]:
+    number, selection = _find_item(state, given["identifier"]), HarvestFilter(_check_format(given["metadataPrefix"]))
     return {"items": [_item(state, number, selection, sets(state.finder), with_metadata=True)]}
 
 
-def _list(state: RequestState, given: Given) -> dict[str, Any]:
-    known = sets(state.finder)
-    token, numbers = (_resume if "resumptionToken" in given else _begin)(state, given, known)
-    end, with_metadata = token.cursor + PAGE, given["verb"] == "ListRecords"
-    items = [_item(state, number, token.selection, known, with_metadata) for number in numbers[token.cursor : end]]
-    return {"items": items, "token": token, "following": str(token._replace(cursor=end)) if end < token.size else ""}
+def _list(state: RequestState, given: Arguments) -> dict[str, Any]:
+    known, catalog = sets(state.finder), state.catalog
+    token = _resume(given["resumptionToken"]) if "resumptionToken" in given else _begin(given)
+    matching = token.selection.items(state.finder, known)
+    cursor, rest = items_after(catalog, matching, token.last)
+    numbers = list(islice(rest, PAGE))
+    if not numbers:
+        raise HarvestError("noRecordsMatch", "No record matches")
+    following = token._replace(last=catalog.datestamps.name(numbers[-1]))
+    return {
+        "items": [_item(state, number, token.selection, known, given["verb"] == "ListRecords") for number in numbers],
+        "cursor": cursor,
+        "size": len(matching),
+        "following": str(following) if cursor + len(numbers) < len(matching) else "",
+    }
 
 
-def _begin(state: RequestState, given: Given, known: dict[str, Set]) -> tuple[ResumptionToken, Documents]:
+def _begin(given: Arguments) -> ResumptionToken:
     selection = HarvestFilter(*(given.get(name, "") for name in ("metadataPrefix", "set", "from", "until")))
-    selection.period()  # first, because no other error may repeat a date that is not one
-    _offered(selection.prefix)
-    numbers = selection.items(state.finder, known)
-    return ResumptionToken(state.catalog.generation, len(numbers), 0, selection), numbers
+    selection.period()  # checked first, because the response to any other error repeats the dates
+    _check_format(selection.prefix)
+    return ResumptionToken(selection)
 
 
-def _resume(state: RequestState, given: Given, known: dict[str, Set]) -> tuple[ResumptionToken, Documents]:
-    token = ResumptionToken.read(given["resumptionToken"])
-    if token and token.generation == state.catalog.generation and token.selection.prefix in FORMATS:
+def _resume(text: str) -> ResumptionToken:
+    token = ResumptionToken.read(text)
+    if token and token.selection.prefix in FORMATS:
         with suppress(HarvestError):
-            numbers = token.selection.items(state.finder, known)
-            if token.cursor < token.size == len(numbers):
-                return token, numbers
-    raise HarvestError("badResumptionToken", "This token is not ours, or the catalogue has changed: start again")
+            token.selection.period()
+            return token
+    raise HarvestError("badResumptionToken", "This token did not come from this catalogue: start again")
 
 
-def _offered(prefix: str) -> str:
+def _check_format(prefix: str) -> str:
     if prefix not in FORMATS:
         raise HarvestError("cannotDisseminateFormat", f"The formats are: {', '.join(FORMATS)}")
     return prefix
 
 
 def _namespace(state: RequestState) -> str:
-    """Without the scheme or port, so that identifiers outlive a move to https."""
+    """Return the start of every identifier. It has no scheme or port, so identifiers survive a move to HTTPS."""
     return f"oai:{quote(host_and_port(state)[0])}:"
 
 
-def _identified(state: RequestState, identifier: str) -> int:
+def _find_item(state: RequestState, identifier: str) -> int:
     if found := re.fullmatch(re.escape(_namespace(state)) + "(.+)/([1-9][0-9]{0,14})", identifier):
         database, mfn, catalog = unquote(found[1]), int(found[2]), state.catalog
         for number in (catalog.document(database, mfn), catalog.datestamps.withdrawn(database, mfn)):
@@ -170,7 +176,7 @@ def _identified(state: RequestState, identifier: str) -> int:
 
 
 def _item(
-    state: RequestState, number: int, selection: HarvestFilter, known: dict[str, Set], with_metadata: bool
+    state: RequestState, number: int, selection: HarvestFilter, known: dict[str, HarvestSet], with_metadata: bool
 ) -> Item:
     datestamps, is_withdrawn = state.catalog.datestamps, number not in state.catalog.everything
     database, mfn = datestamps.name(number)
@@ -184,7 +190,7 @@ def _item(
 
 
 class Verb(NamedTuple):
-    run: Callable[[RequestState, Given], dict[str, Any]]
+    run: Callable[[RequestState, Arguments], dict[str, Any]]
     required: tuple[str, ...] = ()
     optional: tuple[str, ...] = ()
     is_list: bool = False  # and so takes a resumptionToken in place of all other arguments

@@ -1,4 +1,4 @@
-"""Read CQL, the query language of SRU, into clauses and the booleans between them."""
+"""Parse CQL, the query language of SRU, into clauses and the booleans between them."""
 
 import re
 from collections.abc import Mapping
@@ -16,7 +16,7 @@ from opac.web.sru.diagnostics import Diagnostic, Problem
 from opac.web.sru.indexes import Index, find_index, set_named
 
 _SYNONYMS = {"scr": "=", "exact": "=="}
-# What these modifiers ask for is what a search does anyway.
+# These modifiers ask for what every search does anyway.
 _HARMLESS = {"word", "masked", "ignorecase", "ignoreaccents", "number", "isodate"}
 _QUOTED = re.compile(r'"(?:\\.|[^"\\])*"')
 
@@ -48,7 +48,7 @@ def parse(text: str) -> Query:
     _check_limits(text)
     with _PARSING:
         root = _parser().parse(" ".join(text.split())).root
-    keys = [SortKey(key.index.name, _modifiers(key)) for key in root.sortSpecs]
+    keys = [SortKey(_index_name(key.index.name, _assigned(root)), _modifiers(key)) for key in root.sortSpecs]
     return Query(_read(root, {}), keys)
 
 
@@ -59,24 +59,26 @@ def _check_limits(text: str) -> None:
         raise Diagnostic(Problem.TOO_MANY_BOOLEAN_OPERATORS_IN_QUERY, MAX_TERMS)
     depth = 0
     for character in _QUOTED.sub("", text):
-        depth += (character == "(") - (character == ")")
+        if character == "(":
+            depth += 1
+        elif character == ")":
+            depth -= 1
         if depth > MAX_DEPTH:
             raise Diagnostic(Problem.INVALID_OR_UNSUPPORTED_USE_OF_PARENTHESES, f"nested more than {MAX_DEPTH} deep")
 
 
 def _read(node: Any, prefixes: Mapping[str, str]) -> Clause | Booleans:
-    """A long query is a tree as deep on its left, so that side is walked without recursion."""
+    """Convert the parser's tree. A long query is deep on its left side, so that side is walked in a loop."""
     rest: list[tuple[str, Clause | Booleans]] = []
     while True:
-        # The parser lists the innermost assignment first.
-        prefixes = {**prefixes, **{(each.prefix or "").lower(): each.uri for each in reversed(node.prefixes)}}
+        prefixes = {**prefixes, **_assigned(node)}
         if not isinstance(node, CQLTriple):
             first = _clause(node, prefixes)
             return Booleans(first, rest[::-1]) if rest else first
         if node.operator.value.lower() == "prox":
             raise Diagnostic(Problem.PROXIMITY_NOT_SUPPORTED)
-        for modifier in _modifiers(node.operator):
-            raise Diagnostic(Problem.UNSUPPORTED_BOOLEAN_MODIFIER, modifier)
+        if modifiers := _modifiers(node.operator):
+            raise Diagnostic(Problem.UNSUPPORTED_BOOLEAN_MODIFIER, modifiers[0])
         rest.append((node.operator.value.lower(), _read(node.right, prefixes)))
         node = node.left
 
@@ -84,9 +86,6 @@ def _read(node: Any, prefixes: Mapping[str, str]) -> Clause | Booleans:
 def _clause(node: Any, prefixes: Mapping[str, str]) -> Clause:
     if node.index is None:
         return Clause(find_index("cql.serverChoice"), "=", node.term)
-    prefix, _, name = node.index.name.rpartition(".")
-    if prefix.lower() in prefixes:
-        prefix = set_named(prefixes[prefix.lower()])
     relation, term = node.relation.comparitor.name.lower().removeprefix("cql."), node.term
     relation = _SYNONYMS.get(relation, relation)
     for modifier in _modifiers(node.relation):
@@ -96,7 +95,18 @@ def _clause(node: Any, prefixes: Mapping[str, str]) -> Clause:
             relation = "=="
         elif modifier not in _HARMLESS:
             raise Diagnostic(Problem.UNSUPPORTED_RELATION_MODIFIER, modifier)
-    return Clause(find_index(f"{prefix}.{name}" if prefix else name), relation, term)
+    return Clause(find_index(_index_name(node.index.name, prefixes)), relation, term)
+
+
+def _assigned(node: Any) -> dict[str, str]:
+    """Return the context set that each prefix is assigned at this node. The parser lists the innermost first."""
+    return {(each.prefix or "").lower(): each.uri for each in reversed(node.prefixes)}
+
+
+def _index_name(written: str, prefixes: Mapping[str, str]) -> str:
+    """Return an index's name, with our own prefix in place of one that the query assigned."""
+    prefix, _, name = written.rpartition(".")
+    return f"{set_named(prefixes[prefix.lower()])}.{name}" if prefix.lower() in prefixes else written
 
 
 def _modifiers(node: Any) -> list[str]:
@@ -104,7 +114,7 @@ def _modifiers(node: Any) -> list[str]:
 
 
 class _Lexer(CQLLexer):
-    """The library's own would not end a string after an escaped backslash, and would log each visitor's mistake."""
+    """Corrects cql-parser's lexer, which runs on after an escaped backslash and logs every visitor's mistake."""
 
     def t_CHAR_STRING2(self, tok: Any) -> Any:
         tok.value = tok.value[1:-1]
@@ -121,7 +131,7 @@ class _Parser(CQLParser12):
         raise Diagnostic(Problem.QUERY_SYNTAX_ERROR, f"{p.value} is not expected" if p else "the query ends too soon")
 
 
-_PARSING = Lock()  # the parser keeps its state in itself, and takes too long to build for each request
+_PARSING = Lock()  # the parser is not thread-safe, and is too slow to build for each request
 
 
 @cache

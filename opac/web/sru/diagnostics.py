@@ -1,4 +1,4 @@
-"""The SRU diagnostics that we give, by their standard numbers."""
+"""Define the SRU diagnostics that the server can return, by their standard numbers."""
 
 from enum import IntEnum
 

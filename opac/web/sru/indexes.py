@@ -1,4 +1,4 @@
-"""The CQL indexes that our keys cover. This table feeds searches, scans and the explain record."""
+"""Map CQL indexes to field IDs. Searches, scans and the explain record all use this table."""
 
 from typing import NamedTuple
 
@@ -17,9 +17,9 @@ _ABSTRACT, _NOTES, _HOST, _MEETING = 16, 49, 201, 301
 
 class Index(NamedTuple):
     title: str
-    names: str  # with blanks between
-    words: tuple[int, ...] | None = None  # the ids of its words, none meaning any; None if it holds codes instead
-    headings: tuple[int, ...] = ()  # the ids of its whole headings
+    names: str  # separated by spaces
+    words: tuple[int, ...] | None = None  # the IDs of its words; empty for any field, None for an index of codes
+    headings: tuple[int, ...] = ()  # the IDs of its whole headings
 
     @property
     def scannable(self) -> bool:
@@ -67,7 +67,7 @@ _BY_NAME = {name.lower(): index for index in INDEXES for name in index.names.spl
 
 
 def find_index(name: str) -> Index:
-    """A name with no prefix is looked for in every context set."""
+    """Return the index of this name. A name without a prefix is looked up in every context set."""
     prefix, _, bare = name.lower().rpartition(".")
     prefix = "cql" if prefix == "srw" else prefix  # its name in CQL 1.0
     if prefix and prefix not in CONTEXT_SETS:
@@ -81,7 +81,7 @@ def find_index(name: str) -> Index:
 
 
 def set_named(identifier: str) -> str:
-    """Our prefix for a context set that a query names by its identifier."""
+    """Return our prefix for a context set that a query names by its identifier."""
     for prefix, identifiers in CONTEXT_SETS.items():
         if identifier in identifiers:
             return prefix

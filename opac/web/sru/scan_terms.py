@@ -1,4 +1,4 @@
-"""SRU's scan: a stretch of an index's words or, with the relation `exact`, of its whole headings."""
+"""List an index's words for SRU's scan or, with the relation `exact`, its whole headings."""
 
 from itertools import islice
 from typing import NamedTuple
@@ -13,16 +13,18 @@ from opac.web.sru.cql import Booleans, Clause
 from opac.web.sru.diagnostics import Diagnostic, Problem
 from opac.web.sru.retrieval import WORD_RELATIONS
 
+_PLACES = {(True, True): "only", (True, False): "first", (False, True): "last", (False, False): "inner"}
 
-class Scanned(NamedTuple):
+
+class ScanTerm(NamedTuple):
     value: str
     records: int
     shown: str
     where: str  # in the whole list: first, inner, last or only
 
 
-def scan(clause: Clause | Booleans, position: int, size: int, finder: Finder) -> list[Scanned]:
-    """`position` is where the clause's term comes among the `size` terms, from 1; at 0 it comes just before them."""
+def scan(clause: Clause | Booleans, position: int, size: int, finder: Finder) -> list[ScanTerm]:
+    """Return `size` terms, with the clause's own at `position`, from 1. At 0 they start just after it."""
     if not isinstance(clause, Clause):
         raise Diagnostic(Problem.QUERY_SYNTAX_ERROR, "a scan takes one clause")
     index, relation, term = clause
@@ -37,14 +39,14 @@ def scan(clause: Clause | Booleans, position: int, size: int, finder: Finder) ->
     behind = list(islice(space.entries(number, start, backwards=True), before))
     entries = [*reversed(behind), *islice(ahead, size - before)]
 
-    def scanned(entry: TermInfo) -> Scanned:
+    def scanned(entry: TermInfo) -> ScanTerm:
         is_first = entry is entries[0] and not any(space.entries(number, entry.key, backwards=True))
         is_last = entry is entries[-1] and not any(islice(space.entries(number, entry.key), 1, 2))
-        where = ("only" if is_last else "first") if is_first else "last" if is_last else "inner"
+        where = _PLACES[is_first, is_last]
         if not headings:
-            return Scanned(entry.key, entry.records, entry.key, where)
+            return ScanTerm(entry.key, entry.records, entry.key, where)
         # A title is also found under the forms that the list leaves out.
         records = len(finder.evaluation.run(Term(entry.key, ids=headings)))
-        return Scanned(entry.key, records, as_catalogued(finder.catalog, number, entry).shown, where)
+        return ScanTerm(entry.key, records, as_catalogued(finder.catalog, number, entry).shown, where)
 
     return [scanned(entry) for entry in entries]

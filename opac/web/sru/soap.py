@@ -1,4 +1,4 @@
-"""SRU over SOAP, once called SRW, which YAZ clients send unless told otherwise."""
+"""Read SRU over SOAP, once called SRW, which YAZ clients send unless told otherwise."""
 
 from xml.etree import ElementTree
 
@@ -9,7 +9,7 @@ _ENVELOPE = "{http://schemas.xmlsoap.org/soap/envelope/}"
 
 
 def read_envelope(body: bytes) -> Pairs:
-    """The parameters of the same request as a GET."""
+    """Return the parameters that the same request would have as a GET."""
     text = body.decode("utf-8-sig", "replace")
     try:
         # SOAP allows no DTD, and without one there is no entity to expand.

@@ -1,6 +1,5 @@
-"""SRU 1.1 and 1.2: explain, searchRetrieve and scan. Whatever goes wrong is answered with a diagnostic."""
+"""Answer SRU's explain, searchRetrieve and scan, in version 1.1 or 1.2. Every error becomes a diagnostic."""
 
-import logging
 import re
 from collections.abc import Callable, Mapping
 from itertools import islice
@@ -8,17 +7,15 @@ from typing import Any, NamedTuple
 
 from flask import Response, request
 
-from opac.errors import OpacError, RequestError
-from opac.index.generations import UnusableIndex
-from opac.query import MAX_SIZE, SIZES, Pairs
+from opac.errors import RequestError
+from opac.query import MAX_SIZE, SIZES, Pairs, whole_number
+from opac.web.error_pages import log_failure
 from opac.web.metadata import host_and_port, metadata, render_xml
 from opac.web.sru import cql, indexes, retrieval, scan_terms
 from opac.web.sru.diagnostics import Diagnostic, Problem
 from opac.web.state import RequestState
 
-log = logging.getLogger("opac")
-
-Given = Mapping[str, str]
+Arguments = Mapping[str, str]
 
 
 class Schema(NamedTuple):
@@ -34,6 +31,8 @@ SCHEMAS = {
 }
 _SCAN_SIZE = 20
 _ALWAYS = {"operation", "version", "extraRequestData", "lang"}
+# A server may ignore these: responses are XML, with no facets.
+_HINTS_OF_VERSION_2 = re.compile("httpAccept.*|responseType|renderedBy|facet(Limit|Start|Sort|Count|Range|Low|High).*")
 _REFUSED = {"stylesheet": Problem.STYLESHEETS_NOT_SUPPORTED, "recordXPath": Problem.XPATH_RETRIEVAL_UNSUPPORTED}
 
 
@@ -48,6 +47,7 @@ def answer() -> Response:
         version = _version(given.get("version", version))
         if asked != operation:
             raise Diagnostic(Problem.UNSUPPORTED_OPERATION, asked)
+        given = _without_version_2(given)
         run, known = _OPERATIONS[operation]
         for name in sorted(given.keys() - _ALWAYS - set(known.split())):
             if not name.startswith("x-"):  # an extension, which a server may ignore
@@ -82,12 +82,27 @@ def _parameters(state: RequestState, is_soap: bool) -> Pairs:
     return read_envelope(request.get_data())
 
 
-def _implied_operation(given: Given) -> str:
+def _implied_operation(given: Arguments) -> str:
     return "searchRetrieve" if "query" in given else "scan" if "scanClause" in given else "explain"
 
 
+def _without_version_2(given: dict[str, str]) -> dict[str, str]:
+    """Return the request in the terms of SRU 1.2. A request in 2.0 need not name its version."""
+    plain = {name: value for name, value in given.items() if not _HINTS_OF_VERSION_2.fullmatch(name)}
+    if plain.get("recordPacking") in ("packed", "unpacked"):  # in 2.0, whether a record must follow its schema
+        del plain["recordPacking"]
+    if "recordXMLEscaping" in plain:
+        plain["recordPacking"] = plain.pop("recordXMLEscaping")
+    query_type = plain.pop("queryType", "cql").lower()
+    if query_type not in ("cql", "searchterms"):
+        raise Diagnostic(Problem.UNSUPPORTED_PARAMETER_VALUE, "queryType")
+    if query_type == "searchterms" and "query" in plain:
+        plain["query"] = '"' + re.sub(r'["\\?^]', r"\\\g<0>", plain["query"]) + '"'
+    return plain
+
+
 def _version(asked: str) -> str:
-    """The highest of ours that is not above the one asked for."""
+    """Return the highest supported version that is not above the one asked for."""
     found = re.fullmatch(r"([0-9]{1,4})\.([0-9]{1,4})", asked.strip())
     number = (int(found[1]), int(found[2])) if found else (0, 0)
     if number < (1, 1):
@@ -100,13 +115,11 @@ def _diagnostic(error: Exception) -> Diagnostic:
         return error
     if isinstance(error, RequestError):
         return Diagnostic(Problem.CANNOT_PROCESS_QUERY, error)
-    # The details go to the log alone, since they may name a file of the server.
-    log.error("%s", error, exc_info=None if isinstance(error, OpacError) else error)
-    is_passing = isinstance(error, UnusableIndex)
-    return Diagnostic(Problem.SYSTEM_TEMPORARILY_UNAVAILABLE if is_passing else Problem.GENERAL_SYSTEM_ERROR)
+    is_temporary = log_failure(error) == 503
+    return Diagnostic(Problem.SYSTEM_TEMPORARILY_UNAVAILABLE if is_temporary else Problem.GENERAL_SYSTEM_ERROR)
 
 
-def _explain(state: RequestState, given: Given) -> dict[str, Any]:
+def _explain(state: RequestState, given: Arguments) -> dict[str, Any]:
     host, port = host_and_port(state)
     return {
         "host": host,
@@ -121,7 +134,7 @@ def _explain(state: RequestState, given: Given) -> dict[str, Any]:
     }
 
 
-def _search(state: RequestState, given: Given) -> dict[str, Any]:
+def _search(state: RequestState, given: Arguments) -> dict[str, Any]:
     query = cql.parse(_mandatory(given, "query"))
     first, size = _number(given, "startRecord", 1, lowest=1), _number(given, "maximumRecords", SIZES[0], lowest=0)
     schema = _schema(given.get("recordSchema", "marcxml"))
@@ -142,12 +155,12 @@ def _schema(asked: str) -> Schema:
 
 
 def _sort_keys(text: str) -> list[cql.SortKey]:
-    """Version 1.1 sorts outside the query, by keys of the form path,schema,ascending."""
+    """Parse the `sortKeys` parameter of versions 1.1 and 2.0. Each key is `path,schema,ascending`."""
     keys = (key.split(",") for key in text.split())
-    return [cql.SortKey(path, ["descending"] * (more[1:2] in (["0"], ["false"]))) for path, *more in keys]
+    return [cql.SortKey(path, ["descending"] if more[1:2] in (["0"], ["false"]) else []) for path, *more in keys]
 
 
-def _scan(state: RequestState, given: Given) -> dict[str, Any]:
+def _scan(state: RequestState, given: Arguments) -> dict[str, Any]:
     clause = cql.parse(_mandatory(given, "scanClause")).root
     size = _number(given, "maximumTerms", _SCAN_SIZE, lowest=1)
     position = _number(given, "responsePosition", 1, lowest=0)
@@ -158,21 +171,21 @@ def _scan(state: RequestState, given: Given) -> dict[str, Any]:
     return {"terms": scan_terms.scan(clause, position, size, state.finder)}
 
 
-def _mandatory(given: Given, name: str) -> str:
+def _mandatory(given: Arguments, name: str) -> str:
     if name not in given:
         raise Diagnostic(Problem.MANDATORY_PARAMETER_NOT_SUPPLIED, name)
     return given[name]
 
 
-def _number(given: Given, name: str, default: int, lowest: int) -> int:
-    text = given.get(name, str(default)).strip()
-    if not re.fullmatch("[0-9]{1,18}", text) or int(text) < lowest:
+def _number(given: Arguments, name: str, default: int, lowest: int) -> int:
+    number = whole_number(given.get(name, str(default)))
+    if number is None or number < lowest:
         raise Diagnostic(Problem.UNSUPPORTED_PARAMETER_VALUE, name)
-    return int(text)
+    return number
 
 
 # What each operation does, and its own parameters.
-_OPERATIONS: dict[str, tuple[Callable[[RequestState, Given], dict[str, Any]], str]] = {
+_OPERATIONS: dict[str, tuple[Callable[[RequestState, Arguments], dict[str, Any]], str]] = {
     "explain": (_explain, "recordPacking"),
     "searchRetrieve": (_search, "query startRecord maximumRecords recordPacking recordSchema resultSetTTL sortKeys"),
     "scan": (_scan, "scanClause responsePosition maximumTerms"),

@@ -1,11 +1,11 @@
 """Serve the logo and the OpenSearch description to browsers, and `robots.txt` and the sitemap to crawlers."""
 
-import re
 import textwrap
 
 from flask import Response, abort
 
 from opac.index.datestamps import instant
+from opac.query import whole_number
 from opac.records.description import Description
 from opac.web.metadata import render_xml
 from opac.web.state import RequestState
@@ -45,7 +45,7 @@ def sitemap() -> Response:
     if not asked and len(pages) > 1:
         entries = [(addresses.page("sitemap.xml", page=page, lang=""), built) for page in pages]
         return render_xml(state, "sitemap", "application/xml", root="sitemapindex", element="sitemap", entries=entries)
-    page = int(asked or 1) if re.fullmatch("[0-9]{0,9}", asked) else 0
+    page = whole_number(asked or "1") or 0
     if page not in pages:
         abort(404)
 

@@ -1,7 +1,9 @@
-"""A search's hits, or one record, as a file to keep."""
+"""Download a search's hits, or one record, as a file."""
 
+import logging
 import re
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack
 from itertools import islice
 from typing import NamedTuple
 
@@ -12,17 +14,20 @@ from opac.formats import spreadsheet
 from opac.formats.bibtex import bibtex
 from opac.formats.marc21 import as_marc
 from opac.formats.ris import ris
-from opac.query import one_of
+from opac.query import one_of, whole_number
 from opac.records.description import Description
 from opac.records.marc import MARCXML_NAMESPACE, to_iso2709, to_marcxml
 from opac.web.state import RequestState
 
 MAX_EXPORT = 10_000  # records in one file
+LARGE_EXPORT = 500  # records; an export of more needs a slot
 _CHUNK = 50  # records sent at a time
+
+log = logging.getLogger("opac")
 
 
 class ExportFormat(NamedTuple):
-    """How one file is written. It holds nothing of the request, which is over before the file is."""
+    """How to write one kind of file. It must not use the request, which ends before the file is sent."""
 
     content_type: str
     entry: Callable[[int], bytes]  # from a document
@@ -31,12 +36,11 @@ class ExportFormat(NamedTuple):
 
 
 def search(extension: str) -> Response:
-    """Too many hits for one file are never cut: the answer is a page that offers them in parts."""
+    """Export the hits. If they are too many for one file, return a page that offers them in parts."""
     state = RequestState.current()
     export = _export_format(state, extension)
     results, first = state.results, state.search.h1
-    # Read again, because a Search keeps it within one page of h1.
-    h2 = int(found[0]) if (found := re.fullmatch("[0-9]{1,18}", state.parameter("h2").strip())) else 0
+    h2 = whole_number(state.parameter("h2")) or 0  # `search.h2` is limited to one page after h1
     last = min(h2, results.total) if h2 >= first else results.total
     if last - first >= MAX_EXPORT:
         parts = [(start, min(start + MAX_EXPORT - 1, last)) for start in range(first, last + 1, MAX_EXPORT)]
@@ -44,7 +48,12 @@ def search(extension: str) -> Response:
     else:
         documents = list(islice(results.documents(first - 1), max(last - first + 1, 0)))
         name = "records" if len(documents) == results.total or not documents else f"records-{first}-{last}"
-        response = _download(export, documents, f"{name}.{extension}")
+        slot = None
+        if len(documents) > LARGE_EXPORT:
+            from opac.web.export_slots import take_slot
+
+            slot = take_slot(state.settings.index_folder)
+        response = _download(export, documents, f"{name}.{extension}", slot)
     response.headers["X-Total-Count"] = str(results.total)
     return response
 
@@ -65,6 +74,13 @@ def _export_format(state: RequestState, extension: str) -> ExportFormat:
 
         return entry
 
+    def iso2709(document: int) -> bytes:
+        def log_loss(message: str) -> None:
+            about = catalog.description(document)
+            log.warning("Export of %s/%d as .mrc: %s", about.database, about.mfn, message)
+
+        return to_iso2709(as_marc(catalog, document), log_loss)
+
     match extension:
         case "ris":
             return ExportFormat("application/x-research-info-systems; charset=utf-8", described(ris))
@@ -75,7 +91,7 @@ def _export_format(state: RequestState, extension: str) -> ExportFormat:
             row = described(lambda about, page: spreadsheet.row(about, page, *style))
             return ExportFormat("text/csv; charset=utf-8", row, spreadsheet.heading(*style))
         case "mrc":
-            return ExportFormat("application/marc", lambda document: to_iso2709(as_marc(catalog, document)))
+            return ExportFormat("application/marc", iso2709)
         case "xml":
             return ExportFormat(
                 "application/marcxml+xml; charset=utf-8",
@@ -87,20 +103,26 @@ def _export_format(state: RequestState, extension: str) -> ExportFormat:
 
 
 def _separator(state: RequestState) -> str:
-    """The browser's own language says more about the spreadsheet beside it than the language of our pages does."""
+    """Return the CSV separator asked for, or else the one that spreadsheets use in the browser's locale."""
     if asked := state.parameter("separator").lower():
         return spreadsheet.SEPARATORS[one_of("separator", asked, spreadsheet.SEPARATORS)]
     accepted = (tag for tag in request.accept_languages.values() if tag != "*")
     return spreadsheet.usual_separator(next(accepted, state.language))
 
 
-def _download(export: ExportFormat, documents: Iterable[int], filename: str) -> Response:
+def _download(export: ExportFormat, documents: Iterable[int], filename: str, slot: ExitStack | None = None) -> Response:
+    """Stream the file. The slot is freed when the last record is written, or when the client goes away."""
+    slot = slot or ExitStack()
+
     def chunks() -> Iterator[bytes]:
-        yield export.opening.encode()
-        entries = map(export.entry, documents)
-        while chunk := b"".join(islice(entries, _CHUNK)):
-            yield chunk
+        with slot:
+            yield export.opening.encode()
+            entries = map(export.entry, documents)
+            while chunk := b"".join(islice(entries, _CHUNK)):
+                yield chunk
         yield export.closing.encode()
 
     headers = {"Content-Disposition": f'attachment; filename="{filename}"', "Vary": "Accept-Language"}
-    return Response(filter(None, chunks()), content_type=export.content_type, headers=headers)
+    response = Response(filter(None, chunks()), content_type=export.content_type, headers=headers)
+    response.call_on_close(slot.close)
+    return response
