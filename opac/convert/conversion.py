@@ -11,6 +11,7 @@ from opac.convert.targets import Style, Target
 from opac.errors import OpacError
 from opac.records.atomic import atomic_write
 from opac.records.database import Database, database_files
+from opac.records.paths import error_reason
 from opac.records.ranges import MfnRanges
 from opac.records.raw import OnLoss
 from opac.records.record import Record
@@ -77,4 +78,4 @@ def _output_file(path: Path) -> Iterator[BinaryIO]:
         with atomic_write(path) as file:
             yield file
     except OSError as error:
-        raise OpacError(f"{path}: cannot be written ({error.strerror})") from None
+        raise OpacError(f"{path}: cannot be written ({error_reason(error)})") from None

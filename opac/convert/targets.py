@@ -54,7 +54,7 @@ def _isis_iso2709(record: Record, style: Style, on_loss: OnLoss) -> bytes:
         fields += [(b"%03d" % tag, piece) for piece in pieces]
     end = iso2709.ISIS_TERMINATOR
     data = iso2709.assemble(marc.isis_leader(record).encode(), iso2709.that_fit(fields, on_loss), end, end)
-    return b"".join(data[at : at + iso2709.LINE] + style.line_end for at in range(0, len(data), iso2709.LINE))
+    return iso2709.in_lines(data, style.line_end)
 
 
 def _id_text(record: Record, style: Style, on_loss: OnLoss) -> bytes:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from opac.errors import OpacError
-from opac.records.paths import locate
+from opac.records.paths import DataFile, bare_stem, locate
 from opac.records.textfile import read_text
 
 _WINISIS_NUMBERS = re.compile(r"(?:^|\s)(\d{1,5})\s+\d+\s+(\d)\s+(\d)\s*$")
@@ -26,8 +26,8 @@ class FieldDefinition:
     """Each subfield's code, in lower case, and its label, which is empty where the table gives none."""
 
 
-def read_fdt(path: Path, encoding: str | None = None) -> list[FieldDefinition]:
-    """The fields, in the table's order."""
+def read_fdt(path: DataFile, encoding: str | None = None) -> list[FieldDefinition]:
+    """Return the fields, in the table's order."""
     lines = read_text(path, encoding).split("\n")
     is_abcd = any(line.count("|") >= _ABCD_COLUMNS - 1 for line in lines)
     definitions = list(_abcd(lines) if is_abcd else _winisis(lines, path))
@@ -37,9 +37,9 @@ def read_fdt(path: Path, encoding: str | None = None) -> list[FieldDefinition]:
 
 
 def find_fdt(database_path: Path, language: str | None = None) -> Path | None:
-    """The table beside the database, or else ABCD's `../def/LANGUAGE/NAME.fdt`, in `language` if it is there."""
+    """Find the table beside the database, or else ABCD's `../def/LANGUAGE/NAME.fdt`, preferring `language`."""
     database = database_path.absolute()
-    name = database.stem + ".fdt"
+    name = bare_stem(database) + ".fdt"
     definitions = locate("def", database.parent.parent)
     try:
         others = sorted(definitions.iterdir())
@@ -50,7 +50,7 @@ def find_fdt(database_path: Path, language: str | None = None) -> Path | None:
     return next((candidate for candidate in candidates if os.path.isfile(candidate)), None)
 
 
-def _winisis(lines: list[str], path: Path) -> Iterator[FieldDefinition]:
+def _winisis(lines: list[str], path: DataFile) -> Iterator[FieldDefinition]:
     header = next((number for number, line in enumerate(lines, 1) if line.strip() == "***"), 0)
     for number, line in enumerate(lines[header:], header + 1):
         # Full columns touch the tag. Otherwise the numbers are read from the right, since editors shift columns.

@@ -79,7 +79,8 @@ def _side(written: str) -> str:
 
 def _database_pairs(path: Path, encoding: str | None) -> Iterator[tuple[str, str]]:
     from opac.records.database import open_database
-    from opac.records.encoding import decode, detect, encoding_named
+    from opac.records.detection import detect
+    from opac.records.encoding import decode, encoding_named
 
     # Latin-1 keeps the bytes, so that those written as codes are decoded like the others.
     database = open_database(path, "latin-1")
@@ -96,7 +97,7 @@ def _database_pairs(path: Path, encoding: str | None) -> Iterator[tuple[str, str
                 ) from None
     if sides and not any(sides[::2]):
         raise OpacError(f"{database.path}: not a gizmo, since no record has a field 1")
-    name = encoding_named(encoding) if encoding else detect(side for side in sides if not side.isascii()).name
+    name = encoding_named(encoding) if encoding else detect(side for side in sides if not side.isascii()).charset.name
     texts = [decode(side, "utf-8" if database.encoding == "utf-8" else name) for side in sides]
     return zip(texts[::2], texts[1::2], strict=True)
 

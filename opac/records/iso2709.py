@@ -1,12 +1,15 @@
 """The ISO 2709 envelope of records and fields: MARC's kind, and the kind that ISIS cuts into lines of 80 bytes."""
 
+import io
 import re
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from itertools import accumulate
-from pathlib import Path
+from struct import Struct
 from typing import BinaryIO, NamedTuple
 
-from opac.records.raw import OnLoss
+from opac.records.paths import DataFile
+from opac.records.raw import OnLoss, ignore_loss
 
 LEADER = 24
 ENTRY = 12
@@ -34,6 +37,7 @@ class IsoRecord(NamedTuple):
     number: int
     leader: bytes
     fields: list[tuple[bytes, bytes]]
+    start: int  # the record's bytes in its file are [start:end]
     end: int
     has_isis_terminators: bool
 
@@ -45,30 +49,38 @@ class _Found(NamedTuple):
 
 
 def is_iso2709(head: bytes) -> bool:
-    """Whether a record starts these bytes or, if the first is damaged, follows."""
+    """Test whether these bytes start with a record, or hold one after a damaged start."""
     start = _after_filler(head, 0)
     if re.match(rb"\d{5}.{7}\d{5}.{7}[ -~]{3}\d{9}", head[start : start + LEADER + ENTRY]):
         return True
     return bool(_record_at(head, start)) or any(_record_at(head, at.start()) for at in _LIKELY_LEADER.finditer(head))
 
 
-def read_iso2709(path: Path, on_loss: OnLoss) -> Iterator[IsoRecord]:
-    """The records, numbered from 1. A damaged one keeps its number, so that the others keep theirs."""
-    number = 0
+def read_iso2709(path: DataFile, on_loss: OnLoss) -> Iterator[IsoRecord]:
+    """Yield the records, numbered from 1. A damaged one keeps its number, so that the others keep theirs."""
     with path.open("rb") as file:
-        window = _Window(file)
-        while window.skip_filler():
-            number += 1
-            if found := _record_at(window.data, window.at):
-                window.at = found.end
-                is_isis = window.data[found.end - 3 : found.end].rstrip().endswith(ISIS_TERMINATOR)
-                yield IsoRecord(number, found.leader, found.fields, window.position, is_isis)
-                continue
-            start = window.position
-            if window.skip_damage():
-                on_loss(f"{path}: record {number} is damaged (bytes {start} to {window.position})")
-            else:
-                on_loss(f"{path}: record {number} is damaged or cut short (from byte {start} to the end of the file)")
+        yield from _records(file, lambda message: on_loss(f"{path}: {message}"))
+
+
+def records_in(data: bytes, on_loss: OnLoss = ignore_loss) -> Iterator[IsoRecord]:
+    """Yield the records in these bytes, as `read_iso2709` does for a file."""
+    return _records(io.BytesIO(data), on_loss)
+
+
+def _records(file: BinaryIO, on_loss: OnLoss) -> Iterator[IsoRecord]:
+    number = 0
+    window = _Window(file)
+    while window.skip_filler():
+        number += 1
+        start = window.position
+        if found := _record_at(window.data, window.at):
+            window.at = found.end
+            is_isis = window.data[found.end - 3 : found.end].rstrip().endswith(ISIS_TERMINATOR)
+            yield IsoRecord(number, found.leader, found.fields, start, window.position, is_isis)
+        elif window.skip_damage():
+            on_loss(f"record {number} is damaged (bytes {start} to {window.position})")
+        else:
+            on_loss(f"record {number} is damaged or cut short (from byte {start} to the end of the file)")
 
 
 class _Window:
@@ -86,7 +98,7 @@ class _Window:
         return self._offset + self.at
 
     def _fill(self) -> bool:
-        """False at the end of the file."""
+        """Read more if need be. Return False at the end of the file."""
         if not self._exhausted and len(self.data) - self.at < _LONGEST:
             more = self._file.read(2 * _LONGEST)
             self._exhausted = not more
@@ -102,7 +114,7 @@ class _Window:
         return False
 
     def skip_damage(self) -> bool:
-        """Go to the next record, sound or not; False if there is none."""
+        """Go to the next record, damaged or not. Return False if there is none."""
         self.at += 1
         while self._fill():
             leader = _LIKELY_LEADER.search(self.data, self.at)
@@ -132,13 +144,13 @@ def _record_at(data: bytes, start: int) -> _Found | None:
                 if len(record) == length and (fields := _by_directory(record, base)) is not None:
                     return _Found(leader[0], fields, end)
             record = data[start : start + length]
-            if len(record) == length and (fields := _by_directory(record, base)) is not None:
+            if len(record) == length and (fields := _in_order(record, base) or _by_directory(record, base)) is not None:
                 return _Found(leader[0], fields, start + length)
     return _by_terminators(data, start) or _recoded(data, start)
 
 
 def _joined(data: bytes, position: int, length: int) -> tuple[bytes, int]:
-    """A record without its line breaks, and where it ends. Counted, since a field may hold a line break too."""
+    """Return a record without its line breaks, and its end. Lines are counted, as a field may hold a break too."""
     lines = []
     while length > LINE and (line_end := _LINE_END.match(data, position + LINE)):
         lines.append(data[position : position + LINE])
@@ -147,9 +159,25 @@ def _joined(data: bytes, position: int, length: int) -> tuple[bytes, int]:
     return b"".join([*lines, data[position : position + length]]), position + length
 
 
+@lru_cache(maxsize=512)
+def _tags_and_positions(fields: int) -> Struct:
+    return Struct("3s4x5s" * fields)
+
+
+def _in_order(record: bytes, base: int) -> list[tuple[bytes, bytes]] | None:
+    """Split a usual MARC record at its terminators, which is several times quicker than following its directory."""
+    *fields, last = record[base:].split(END_OF_FIELD)
+    if last != END_OF_RECORD or len(fields) * ENTRY != base - 1 - LEADER or not record[LEADER : base - 1].isdigit():
+        return None
+    entries = _tags_and_positions(len(fields)).unpack_from(record, LEADER)
+    if list(positions := entries[1::2]) != sorted(positions):
+        return None
+    return list(zip(entries[::2], fields, strict=True))
+
+
 def _by_directory(record: bytes, base: int) -> list[tuple[bytes, bytes]] | None:
     terminator = record[base - 1]
-    # WinISIS lets the user choose it. Looked at first, since a search through damage tries many runs of digits.
+    # WinISIS lets the user choose the terminator. Test it first: a search through damage tries many runs of digits.
     if record[base - 1 : base].isdigit():
         return None
     entries = _ENTRY.findall(record, LEADER, base - 1)
@@ -169,7 +197,7 @@ def _by_directory(record: bytes, base: int) -> list[tuple[bytes, bytes]] | None:
 
 
 def _by_terminators(data: bytes, start: int) -> _Found | None:
-    """A MARC record whose lengths are wrong, as when it was recoded as text or is too long for its leader."""
+    """Read a MARC record whose lengths are wrong, as when it was recoded as text or is too long for its leader."""
     if not _ENTRY.match(data, start + LEADER):
         return None
     base = data.find(END_OF_FIELD, start + LEADER, start + LONGEST_RECORD)
@@ -184,7 +212,7 @@ def _by_terminators(data: bytes, start: int) -> _Found | None:
 
 
 def _recoded(data: bytes, start: int) -> _Found | None:
-    """An ISIS record that an editor saved as UTF-8, or from UTF-8, which changed the length of each accent."""
+    """Read an ISIS record that an editor saved as UTF-8, or from UTF-8, which changed the length of each accent."""
     leader = _LEADER.match(data, start)
     if leader is None or not _ENTRY.match(data, leader.end()):
         return None
@@ -215,7 +243,7 @@ def _recoded(data: bytes, start: int) -> _Found | None:
 
 
 def fitting_pieces(text: str, room: int, encode: Callable[[str], bytes]) -> list[bytes]:
-    """The text in as few pieces as fit, each cut after a blank where there is one."""
+    """Encode the text in pieces of at most `room` bytes, cutting after a blank where possible."""
     pieces = []
     while len(whole := encode(text[: room + 1])) > room or len(text) > room + 1:
         size = min(room, len(text))
@@ -227,9 +255,9 @@ def fitting_pieces(text: str, room: int, encode: Callable[[str], bytes]) -> list
     return [*pieces, whole]
 
 
-def that_fit(fields: list[tuple[bytes, bytes]], on_loss: OnLoss) -> list[tuple[bytes, bytes]]:
-    """Where the format has no room, the longest fields are left out."""
-    length = LEADER + 2 + sum(ENTRY + len(field) + 1 for _, field in fields)
+def that_fit(fields: list[tuple[bytes, bytes]], on_loss: OnLoss, reserved: int = 0) -> list[tuple[bytes, bytes]]:
+    """Return the fields that ISO 2709 has room for, leaving out the longest. `reserved` bytes are left free."""
+    length = reserved + LEADER + 2 + sum(ENTRY + len(field) + 1 for _, field in fields)
     left_out = set()
     for place, (tag, field) in sorted(enumerate(fields), key=lambda each: (len(each[1][1]), each[0]), reverse=True):
         if len(field) <= LONGEST_FIELD and length <= LONGEST_RECORD:
@@ -242,7 +270,7 @@ def that_fit(fields: list[tuple[bytes, bytes]], on_loss: OnLoss) -> list[tuple[b
 
 
 def assemble(leader: bytes, fields: list[tuple[bytes, bytes]], end_of_field: bytes, end_of_record: bytes) -> bytes:
-    """One record, with the lengths filled in and the terminators that pymarc cannot write."""
+    """Return one record's bytes, with its directory and lengths filled in."""
     directory, body = bytearray(), bytearray()
     for tag, field in fields:
         directory += b"%s%04d%05d" % (tag, len(field) + 1, len(body))
@@ -250,3 +278,8 @@ def assemble(leader: bytes, fields: list[tuple[bytes, bytes]], end_of_field: byt
     base = LEADER + len(directory) + 1
     head = b"%05d%s%05d%s" % (base + len(body) + 1, leader[5:12], base, leader[17:])
     return head + directory + end_of_field + body + end_of_record
+
+
+def in_lines(data: bytes, line_end: bytes) -> bytes:
+    """Cut one record into lines of 80 bytes, as ISIS exports do."""
+    return b"".join(data[at : at + LINE] + line_end for at in range(0, len(data), LINE))

@@ -28,7 +28,7 @@ _FROM_MARC = LEADER_TAG + 23
 _FIXED_DATA = LEADER_TAG + 8
 _REAL_CARET = CARET + "\u2060"
 _SECOND_INDICATOR_ONLY = frozenset((*range(400, 500), 600, 700, 701, 702))
-_NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _SEPARATORS = re.compile("[\x1d-\x1f]")
 _UNIMARC_CHARSETS = {"utf-8": "50  ", "iso5426": "0103"}
 
@@ -246,7 +246,7 @@ def to_marcxml(record: Record, on_loss: OnLoss = ignore_loss, *, namespace: bool
 
     from pymarc.marcxml import record_to_xml_node
 
-    element = record_to_xml_node(_as_pymarc(*_declared(record, "utf-8", _NOT_IN_XML, on_loss)))  # type: ignore[no-untyped-call]
+    element = record_to_xml_node(_as_pymarc(*_declared(record, "utf-8", NOT_IN_XML, on_loss)))  # type: ignore[no-untyped-call]
     if namespace:
         element.set("xmlns", MARCXML_NAMESPACE)
     ElementTree.indent(element)

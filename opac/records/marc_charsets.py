@@ -1,5 +1,6 @@
 """The character sets of MARC files: MARC-8 and ISO 5426, and which one a record is really in."""
 
+import codecs
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -35,7 +36,6 @@ _ESCAPE = re.compile(rb"\x1b(?:(\$?[(,]|\$)!?([0-~])|(\$?[)-])!?([0-~])|([bgps])
 _NONSENSE = re.compile(
     "\ufffd|[\\W\\d](?<![\u0300-\u036f])[\u0300-\u036f]|[a-z][ÆĐĲŁØŒÞ]|[b-df-hj-np-tv]\u0300|\u0324|\u0315"
 )
-_NON_SORTING = re.compile(rb"\x88[^\x88]*\x89|\x98[^\x98]*\x9c")
 _PLAIN_SIGNS = str.maketrans(
     {"œ": "oe", "Œ": "OE", "€": "EUR", "\x98": "", "\x9c": ""}
     | dict(zip("‘’ʻʼ“”„–—łŁđĐ", "''''\"\"\"--lLdD", strict=True))
@@ -50,30 +50,30 @@ def marc_encoding_named(name: str) -> str:
         raise OpacError(f"unknown encoding {name!r}: expected utf-8, marc-8, iso5426, latin-1 or a code page") from None
 
 
-def true_encoding(record: IsoRecord, believe: bool = True) -> str:
-    """Declarations are often false, so the bytes speak first. Without `believe`, they alone do."""
-    data = b" ".join(field for _, field in record.fields)
+def true_encoding(record: IsoRecord, believe: bool = True) -> str | None:
+    """Return the record's encoding, or None if it is in some code page.
+
+    Declarations are often false, so the bytes are tested first. Without `believe`, declarations are ignored.
+    """
+    data = b" ".join([field for _, field in record.fields])
+    is_utf8 = is_mostly_utf8(data)
+    if is_utf8 and (b"\x1b" not in data or not data.isascii()):
+        return UTF8
     fields = dict(record.fields)
     is_unimarc = b"200" in fields and b"245" not in fields
-    says_marc8 = not is_unimarc and record.leader[9:10] != b"a"
-    if says_marc8 and b"\x1b" in data and (data.isascii() or not is_mostly_utf8(data)):
+    if not is_unimarc and record.leader[9:10] != b"a" and (believe or b"\x1b" in data):
         return MARC8
-    if is_mostly_utf8(data):
+    if is_utf8:
         return UTF8
-    if believe and says_marc8:
-        return MARC8
     charsets = fields.get(b"100", b"").partition(SUBFIELD + b"a")[2][26:34]
-    if believe and is_unimarc and b"03" in re.findall(b"..", charsets):
-        return ISO5426
-    # Windows adds quotes and dashes to Latin-1, in the very bytes that mark an article as not for sorting.
-    return "iso8859-1" if _NON_SORTING.search(data) else "cp1252"
+    return ISO5426 if believe and is_unimarc and b"03" in re.findall(b"..", charsets) else None
 
 
 def are_believable(records: Iterable[IsoRecord]) -> bool:
-    """False for a file in Latin-1 that declares MARC-8 or ISO 5426, as many small systems write."""
+    """Return False for a file in a code page that declares MARC-8 or ISO 5426, as many small systems write."""
     high_bytes = nonsense = 0
     for record in records:
-        if (encoding := true_encoding(record)) in (MARC8, ISO5426):
+        if (encoding := true_encoding(record)) and encoding != UTF8:
             for _, field in record.fields:
                 if not field.isascii():
                     high_bytes += sum(byte > 127 for byte in field)
@@ -86,8 +86,23 @@ def decode_field(field: bytes, encoding: str) -> str:
         return field.decode("ascii")
     if encoding not in (MARC8, ISO5426):
         return decode(field, encoding)
-    characters = _marc8_characters if encoding == MARC8 else _iso5426_characters
-    return "\x1f".join(_accents_after(characters(subfield)) for subfield in field.split(SUBFIELD))
+    if encoding == MARC8 and b"\x1b" in field:
+        return "\x1f".join(_accents_after(_marc8_characters(subfield)) for subfield in field.split(SUBFIELD))
+    table, accents_and_letter = _without_escapes(encoding)
+    text = codecs.charmap_decode(field, "strict", table)[0]
+    return accents_and_letter.sub(lambda found: (found[2] or " ") + found[1], text)
+
+
+@cache
+def _without_escapes(encoding: str) -> tuple[str, re.Pattern[str]]:
+    """Return each byte's character in the default sets, and a pattern for accents and the letter that follows them."""
+    if encoding == MARC8:
+        characters = [next(iter(_marc8_characters(bytes([byte])))) for byte in range(256)]
+        characters[0x1F] = ("\x1f", False)
+    else:
+        characters = [_iso5426_table().get(byte, (_UNDEFINED, False)) for byte in range(256)]
+    accents = "".join(character for character, is_accent in characters if is_accent)
+    return "".join(character for character, _ in characters), re.compile(f"([{accents}]+)([^\x1f]?)")
 
 
 def _accents_after(characters: Iterable[tuple[str, bool]]) -> str:
@@ -109,11 +124,6 @@ def _iso5426_table() -> _Table:
         for first, run in runs.items():
             table.update({byte: (each, is_accent) for byte, each in enumerate(run, first) if each != " "})
     return table
-
-
-def _iso5426_characters(data: bytes) -> Iterable[tuple[str, bool]]:
-    table = _iso5426_table()
-    return (table.get(byte, (_UNDEFINED, False)) for byte in data)
 
 
 @cache
@@ -152,7 +162,7 @@ def _marc8_characters(data: bytes) -> Iterable[tuple[str, bool]]:
 
 
 def encode(text: str, encoding: str, on_loss: OnLoss) -> bytes:
-    """Each character that the encoding lacks is told, and written as its bare letter or as `?`."""
+    """Encode the text. A character that the encoding lacks is reported, and written as its bare letter or as `?`."""
     if text.isascii():
         return text.encode("ascii")
     if encoding in (MARC8, ISO5426):

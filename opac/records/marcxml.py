@@ -4,18 +4,19 @@ Each record is parsed by itself. So a fault loses only that record, and the pars
 there is no entity for it to expand or fetch.
 """
 
+import io
 import re
 from collections.abc import Iterator
-from pathlib import Path
 from typing import TextIO
 from xml.parsers import expat
 
 from opac.errors import OpacError
 from opac.records.encoding import STRAY_BYTES, UTF8, encoding_named, is_mostly_utf8
 from opac.records.marc import MarcField, marc_record
+from opac.records.paths import DataFile
 from opac.records.raw import OnLoss
 from opac.records.record import Record
-from opac.records.textfile import wide_encoding
+from opac.records.textfile import head_text
 
 _CHUNK = 1 << 18
 _LONGEST = 1 << 24
@@ -31,14 +32,14 @@ _NOT_IN_XML = re.compile(
 
 
 def is_marcxml(head: bytes) -> bool:
-    text = head.decode(wide_encoding(head) or UTF8, "replace")
+    text = head_text(head)
     if not text.lstrip("\ufeff \t\r\n").startswith("<"):
         return False
     return bool(_MARC_CONTENT.search(text) or re.search(rf"<{_PREFIX}collection(?:\s*/?>|\s[^<>]*MARC21)", text))
 
 
 def declared_encoding(head: bytes) -> str:
-    """What the XML declaration says, unless the bytes say UTF-8."""
+    """Return the encoding in the XML declaration, unless the bytes are plainly UTF-8."""
     declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", head)
     if declared is None or (not head.isascii() and is_mostly_utf8(head)):
         return UTF8
@@ -48,12 +49,12 @@ def declared_encoding(head: bytes) -> str:
         return UTF8
 
 
-def read_marcxml(path: Path, encoding: str, on_loss: OnLoss) -> Iterator[Record]:
-    """The records, numbered from 1. A damaged one keeps its number, so that the others keep theirs."""
+def read_marcxml(path: DataFile, encoding: str, on_loss: OnLoss) -> Iterator[Record]:
+    """Yield the records, numbered from 1. A damaged one keeps its number, so that the others keep theirs."""
     number, line = 0, 1
     previous = ""
     in_collection = False
-    with path.open(encoding=encoding, errors=STRAY_BYTES) as file:
+    with io.TextIOWrapper(path.open("rb"), encoding, STRAY_BYTES) as file:
         for text, mark in _stretches(file):
             if _MARC_CONTENT.search(_COMMENT.sub("", text)):
                 number += 1
@@ -75,7 +76,7 @@ def read_marcxml(path: Path, encoding: str, on_loss: OnLoss) -> Iterator[Record]
 
 
 def _stretches(file: TextIO) -> Iterator[tuple[str, str]]:
-    """The text up to each `record` or `collection` tag, and that tag: `record`, `/record`… or nothing at the end."""
+    """Yield the text up to each `record` or `collection` tag, and that tag: `record`, `/record`… or "" at the end."""
     buffer, start, at = "", 0, 0
     never_closed = set()
     while True:

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import islice
 from operator import add
-from pathlib import Path
 from struct import Struct, unpack_from
 from typing import BinaryIO
 
 from opac.errors import OpacError
+from opac.records.paths import DataFile, file_size
 from opac.records.ranges import MfnRanges
 from opac.records.raw import OnLoss, RawRecord
 
@@ -28,6 +28,7 @@ _LAYOUTS = {
 }
 _SAMPLE = 40
 _PAGE = 128
+_TEXT_TRANSFER = "its line ends were changed by a text transfer (FTP in ASCII mode, or Git); copy it again as binary"
 
 
 @lru_cache(maxsize=512)
@@ -44,19 +45,19 @@ class _Layout:
         self.leader = Struct(order + leader)
         self.entry_size = Struct(order + entry).size
 
-    def read(self, file: BinaryIO, position: int, file_size: int) -> tuple[RawRecord, int] | None:
-        """The record at this position and its status, leaving the file at its end; None if it is not consistent."""
+    def read(self, file: BinaryIO, position: int, size: int) -> tuple[RawRecord, int] | None:
+        """Return the record at this position and its status, or None if it is inconsistent. Leave `file` at its end."""
         file.seek(position)
-        size = self.leader.size
-        head = file.read(size)
-        if len(head) < size:
+        leader_size = self.leader.size
+        head = file.read(leader_size)
+        if len(head) < leader_size:
             return None
         mfn, length, base, fields, status = self.leader.unpack(head)
-        if base != size + fields * self.entry_size or status > DELETED or mfn <= 0:
+        if base != leader_size + fields * self.entry_size or status > DELETED or mfn <= 0:
             return None
         # A negative length is an edit lock that was left behind.
-        room = min(abs(length), file_size - position) - base
-        if room < 0 or len(entries := file.read(base - size)) < base - size:
+        room = min(abs(length), size - position) - base
+        if room < 0 or len(entries := file.read(base - leader_size)) < base - leader_size:
             return None
         numbers = _directory(self.order, self.entry, fields).unpack(entries)
         starts = numbers[1::3]
@@ -67,7 +68,7 @@ class _Layout:
         return (mfn, data, numbers[::3], starts, ends), status
 
     def announced(self, file: BinaryIO, position: int) -> tuple[int, int]:
-        """The MFN and length in the leader at this position, whatever follows it; zeros if it is no leader."""
+        """Return the MFN and length in the leader at this position, or zeros if no leader is there."""
         file.seek(position)
         mfn, length, base, fields, _ = self.leader.unpack(file.read(self.leader.size).ljust(self.leader.size, b"\0"))
         return (mfn, abs(length)) if base == self.leader.size + fields * self.entry_size else (0, 0)
@@ -83,13 +84,13 @@ class _Control:
     shift: int
 
 
-def _controls(head: bytes, file_size: int) -> list[_Control]:
-    """The control record in each byte order that makes sense of it, the likelier first."""
+def _controls(head: bytes, size: int) -> list[_Control]:
+    """Read the control record in each byte order that makes sense of it, the likelier first."""
     found = []
     for order in "<>" if len(head) >= CONTROL_RECORD else "":
         zero, next_mfn, block, free, kind = unpack_from(order + "iiiHH", head)
         if zero == 0 and next_mfn > 0 and block >= 0 and kind >> 8 <= 11:
-            end = (block - 1) * BLOCK + free - 1 if block and free <= BLOCK + 1 else file_size
+            end = (block - 1) * BLOCK + free - 1 if block and free <= BLOCK + 1 else size
             found.append(_Control(order, next_mfn, end, kind >> 8))
     return sorted(found, key=lambda control: control.next_mfn)
 
@@ -101,25 +102,33 @@ def is_master(head: bytes) -> bool:
 class MasterFile:
     """A master file whose layout has been worked out. It holds no file open between two readings."""
 
-    def __init__(self, path: Path, xrf: Path | None) -> None:
+    def __init__(self, path: DataFile, xrf: DataFile | None) -> None:
         self.path = path
-        self._size = path.stat().st_size
+        self._size = file_size(path)
+        self.warnings = []
+        if _has_gained_line_ends(path):
+            raise OpacError(f"{path}: this master file is damaged: {_TEXT_TRANSFER}")
+        if xrf and _has_gained_line_ends(xrf):
+            self.warnings.append(f"{xrf}: this file is damaged, so it is not used: {_TEXT_TRANSFER}")
+            xrf = None
         with path.open("rb") as file:
             controls = _controls(file.read(CONTROL_RECORD), self._size)
             found = self._by_pointers(file, controls, xrf) if xrf else None
-            # A cross-reference file that is damaged, or is another database's, is done without.
+            # A cross-reference file that is damaged, or is another database's, is not used.
             self._xrf = xrf if found else None
             found = found or self._by_walking(file, controls)
         if found is None:
-            raise OpacError(f"{path}: no record of this master file can be read; it is damaged or cut short")
+            cause = _TEXT_TRANSFER if _may_have_lost_line_ends(path) else "it is damaged or cut short"
+            raise OpacError(f"{path}: no record of this master file can be read; {cause}")
         self._control, self._layout = found
         self.expected = min(self._control.next_mfn - 1, self._size // self._layout.leader.size)
 
     def raw_records(self, on_loss: OnLoss) -> Iterator[RawRecord]:
-        """The active records, by MFN."""
+        """Yield the active records in MFN order."""
         read, size = self._layout.read, self._size
         cut_off = MfnRanges()
-        with self.path.open("rb", buffering=16384) as file:
+        on_loss = self._with_cause(on_loss)
+        with self.path.open("rb") as file:
             places = _pointers(self._xrf, self._control) if self._xrf else self._latest_versions(file, on_loss)
             for mfn, position in places:
                 found = read(file, position, size) if position >= CONTROL_RECORD else None
@@ -133,11 +142,16 @@ class MasterFile:
         if cut_off:
             on_loss(f"{self.path}: the file is cut short at byte {size}, which loses MFN {cut_off}")
 
+    def _with_cause(self, on_loss: OnLoss) -> OnLoss:
+        if not _may_have_lost_line_ends(self.path):
+            return on_loss
+        return lambda message: on_loss(f"{message}; probably {_TEXT_TRANSFER}" if "damaged" in message else message)
+
     def _length_at(self, file: BinaryIO, position: int) -> int:
         return max(self._layout.announced(file, max(position, 0))[1], self._layout.leader.size)
 
-    def _by_pointers(self, file: BinaryIO, controls: list[_Control], xrf: Path) -> tuple[_Control, _Layout] | None:
-        """The layout in which most of the first pointers lead to their own record."""
+    def _by_pointers(self, file: BinaryIO, controls: list[_Control], xrf: DataFile) -> tuple[_Control, _Layout] | None:
+        """Find the layout in which most of the first pointers lead to their own record."""
         for control in controls:
             if not _is_whole(xrf, control):
                 continue
@@ -155,7 +169,7 @@ class MasterFile:
         return None
 
     def _by_walking(self, file: BinaryIO, controls: list[_Control]) -> tuple[_Control, _Layout] | None:
-        """The layout that accounts for most of the start of the file."""
+        """Find the layout that accounts for most of the start of the file."""
         candidates = [(control, layout) for control in controls for layout in _layouts(control)]
         if controls and controls[0].next_mfn == 1:
             return candidates[0]
@@ -169,7 +183,7 @@ class MasterFile:
         return None
 
     def _walk(self, file: BinaryIO, control: _Control, layout: _Layout, reach: int) -> Iterator[tuple[int, int, int]]:
-        """The MFN, start and end of every version of every record, stepping over the rubbish between them."""
+        """Yield the MFN, start and end of every version of every record, skipping the rubbish between them."""
         step = max(2, 1 << control.shift)
         position = max(CONTROL_RECORD, step)
         reach = min(reach, self._size)
@@ -183,7 +197,7 @@ class MasterFile:
                 position += step
 
     def _latest_versions(self, file: BinaryIO, on_loss: OnLoss) -> Iterator[tuple[int, int]]:
-        """What the cross-reference file would say: each MFN, and the position of its last version."""
+        """Yield each MFN and the position of its last version, as the cross-reference file would."""
         control, layout = self._control, self._layout
         pages: dict[int, array[int]] = {}
 
@@ -222,12 +236,33 @@ class MasterFile:
             yield from ((mfn, position) for mfn, position in enumerate(pages[number], number * _PAGE) if position)
 
 
+def _line_ends(path: DataFile) -> tuple[int, int, int]:
+    """Return how many bytes the file lacks to fill its last block, and how many LF and CR LF its first 4 MB hold."""
+    if not (missing := -file_size(path) % BLOCK):
+        return 0, 0, 0
+    with path.open("rb") as file:
+        data = file.read(1 << 22).removesuffix(b"\r\n")
+    return missing, data.count(b"\n"), data.count(b"\r\n")
+
+
+def _has_gained_line_ends(path: DataFile) -> bool:
+    """Test for a CR before every byte 10. The file's numbers hold that byte too, and then everything is shifted."""
+    missing, line_feeds, pairs = _line_ends(path)
+    return line_feeds == pairs and (pairs > 3 or (pairs > 0 and missing + pairs == BLOCK))
+
+
+def _may_have_lost_line_ends(path: DataFile) -> bool:
+    """Test for a file that is only a few bytes short, and holds no CR LF."""
+    missing, line_feeds, pairs = _line_ends(path)
+    return pairs == 0 and 0 < missing <= min(line_feeds, BLOCK // 4)
+
+
 def _layouts(control: _Control) -> list[_Layout]:
     return [_Layout(control.order, leader, entry) for leader, entry in _LAYOUTS.values()]
 
 
-def _is_whole(xrf: Path, control: _Control) -> bool:
-    """Whether each block is there and bears its number. A wiped one would pass for MFNs that were never used."""
+def _is_whole(xrf: DataFile, control: _Control) -> bool:
+    """Test that each block is there and bears its number. A wiped one would pass for MFNs that were never used."""
     number = Struct(f"{control.order}i")
     with xrf.open("rb") as file:
         return all(
@@ -236,8 +271,8 @@ def _is_whole(xrf: Path, control: _Control) -> bool:
         )
 
 
-def _pointers(xrf: Path, control: _Control) -> Iterator[tuple[int, int]]:
-    """The MFN and position of each record that is not deleted."""
+def _pointers(xrf: DataFile, control: _Control) -> Iterator[tuple[int, int]]:
+    """Yield the MFN and position of each record that is not deleted."""
     pointers = Struct(f"{control.order}4x{POINTERS_PER_BLOCK}i")
     shift = control.shift
     with xrf.open("rb") as file:

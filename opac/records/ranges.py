@@ -4,7 +4,7 @@ _SHOWN = 12
 
 
 class MfnRanges:
-    """MFNs as they come, told briefly: `3, 7-120`."""
+    """Collects MFNs and prints them as ranges: `3, 7-120`."""
 
     def __init__(self) -> None:
         self._ranges: list[list[int]] = []

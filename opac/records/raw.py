@@ -1,7 +1,8 @@
-"""What the readers of each kind of file hand over, before any text is decoded."""
+"""Records as the file readers yield them, before their text is decoded."""
 
 from collections.abc import Callable, Iterable, Sequence
 
+# Called with a message for each record, field or character that cannot be read or written.
 OnLoss = Callable[[str], None]
 
 # An MFN, the bytes of all its fields, and the fields' tags, starts and ends. A bare tuple, for speed.
@@ -20,4 +21,4 @@ def raw_record(mfn: int, fields: Iterable[tuple[int, bytes]]) -> RawRecord:
 
 
 def ignore_loss(message: str) -> None:
-    """For a first look at a file, whose losses are told when it is read in earnest."""
+    """Discard the message. Use it to sample a file: its losses are reported when all of it is read."""

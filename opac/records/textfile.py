@@ -1,17 +1,20 @@
-"""Read a small text file (settings, a table, a format) however it was saved."""
+"""Read a text file however it was saved."""
 
 import codecs
-from pathlib import Path
+import io
+from collections.abc import Iterator
 
 from opac.errors import OpacError
+from opac.records.paths import DataFile, error_reason
 
 
-def read_text(path: Path, encoding: str | None = None) -> str:
-    """The file's text, with LF line ends. `encoding` is for a file that is neither marked nor valid UTF-8."""
+def read_text(path: DataFile, encoding: str | None = None) -> str:
+    """Return a small file's text, with LF line ends. `encoding` is for a file that has no BOM and is not UTF-8."""
     try:
-        data = path.read_bytes()
+        with path.open("rb") as file:
+            data = file.read()
     except OSError as error:
-        raise OpacError(f"{path}: cannot be read ({error.strerror})") from None
+        raise OpacError(f"{path}: cannot be read ({error_reason(error)})") from None
     except ValueError:
         raise OpacError(f"{str(path)!r} is not a file name") from None
     text = _decoded(data, encoding).replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -20,7 +23,7 @@ def read_text(path: Path, encoding: str | None = None) -> str:
 
 
 def wide_encoding(head: bytes) -> str | None:
-    """UTF-16 or UTF-32, known by the byte order mark or else by the zero bytes of the ASCII characters."""
+    """Recognise UTF-16 or UTF-32 by the byte order mark, or else by the zero bytes of the ASCII characters."""
     for mark, name in (
         (codecs.BOM_UTF32_LE, "utf-32-le"),
         (codecs.BOM_UTF32_BE, "utf-32-be"),
@@ -36,8 +39,27 @@ def wide_encoding(head: bytes) -> str | None:
 
 
 def marked_encoding(head: bytes) -> str | None:
-    """The encoding that a text file's first bytes prove, and that no setting overrides."""
+    """Return the encoding that a text file's first bytes prove, and that no setting overrides."""
     return wide_encoding(head) or ("utf-8" if head.startswith(codecs.BOM_UTF8) else None)
+
+
+def head_text(head: bytes) -> str:
+    """Decode the first bytes of a text file well enough to recognise its kind."""
+    return head.decode(wide_encoding(head) or "utf-8", "replace").lstrip("\ufeff")
+
+
+def byte_lines(path: DataFile) -> Iterator[bytes]:
+    """Yield the lines of a large text file without their line ends, undecoded. Those of a UTF-16 file come as UTF-8."""
+    with path.open("rb") as file:
+        head = file.read(1 << 16)
+        file.seek(0)
+        wide = wide_encoding(head)
+        # Latin-1 gives back the same bytes. A lone CR is data, except in a file whose lines mostly end with one.
+        newline = "\n" if head.count(b"\n") * 2 >= head.count(b"\r") else None
+        with io.TextIOWrapper(file, wide or "latin-1", "replace", newline) as text:
+            for line in text:
+                data = line.encode("utf-8" if wide else "latin-1").removeprefix(codecs.BOM_UTF8)
+                yield data[:-1].removesuffix(b"\r") if data.endswith(b"\n") else data.rstrip(b"\r\x1a\0")
 
 
 def _decoded(data: bytes, encoding: str | None) -> str:
@@ -46,12 +68,14 @@ def _decoded(data: bytes, encoding: str | None) -> str:
     try:
         return data.decode()
     except UnicodeDecodeError:
-        from opac.records.encoding import UTF8, decode, detect, encoding_named
+        from opac.records.encoding import UTF8, decode, encoding_named
 
     if data.startswith(codecs.BOM_UTF8):
         return decode(data, UTF8)
     if encoding and (code_page := encoding_named(encoding)) != UTF8:
         return decode(data, code_page)
+    from opac.records.detection import detect
+
     lines = data.splitlines(keepends=True)
-    charset = detect((line for line in lines if not line.isascii()), prefer="cp1252")
+    charset = detect((line for line in lines if not line.isascii()), prefer="cp1252").charset
     return "".join(map(charset.decode, lines))

@@ -45,7 +45,8 @@ def test_the_kind_is_told_from_the_content_and_records_can_be_read_twice(name, k
         ("empty.iso", b"", "empty.iso: the file is empty"),
         ("notes.txt", b"Dear colleague,\n" * 9, "notes.txt: not a file of records; expected an ISIS master"),
         ("page.xml", b"<html><p>Hello</p></html>", "page.xml: not a file of records"),
-        ("zipped.mst", b"PK\3\4" * 200, "zipped.mst: not an ISIS master file"),
+        ("zipped.mst", b"PK\3\4" * 200, "zipped.mst: this archive is damaged"),
+        ("other.mst", b"\1\2\3\4" * 200, "other.mst: not an ISIS master file"),
     ],
 )
 def test_the_wrong_file_gets_one_clear_line(name, content, message, tmp_path):

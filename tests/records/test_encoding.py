@@ -58,13 +58,6 @@ def test_a_set_encoding_wins_and_its_undefined_bytes_are_kept(tmp_path):
     assert database_of(tmp_path, b"\xc3\xa9\x81", encoding="ANSI") == ("cp1252", ["Ã©\x81"])
 
 
-@pytest.mark.parametrize(("text", "encoding"), [("مكتبة", "cp1256"), ("ห้องสมุด", "cp874"), ("图书馆", "gbk")])
-def test_another_script_asks_for_its_code_page_to_be_set(text, encoding, tmp_path):
-    assert database_of(tmp_path, text.encode(encoding), encoding=encoding) == (encoding, [text])
-    assert open_database(tmp_path / "a.mst", encoding).warning is None
-    assert "set its encoding" in open_database(tmp_path / "a.mst").warning
-
-
 @pytest.mark.parametrize("name", ["klingon", "utf-16", "base64", "rot13", "unicode_escape", "cp037", "idna", "a\0"])
 def test_an_unusable_encoding_is_refused_by_name(name, tmp_path):
     with pytest.raises(OpacError, match="unknown encoding"):
