@@ -2,6 +2,8 @@
 
     python run.py serve [PATH]    or any other `opac` command
     python run.py test            the tests; further arguments go to pytest
+    python run.py bundle          the zip for Windows, built on Linux
+    python run.py wine            the tests under Wine; further arguments go to pytest
 
 The first run installs what is needed into `.venv`, here, and nowhere else.
 """
@@ -19,7 +21,7 @@ PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python
 
 
 def install(extras: str) -> None:
-    """Again only when `pyproject.toml` has changed, or the folder has moved."""
+    """Install isis-opac into `.venv`, unless that was done with this `pyproject.toml` and in this folder."""
     receipt = ENVIRONMENT / f"installed{extras}"
     wanted = hashlib.sha256((HERE / "pyproject.toml").read_bytes() + os.fsencode(HERE)).hexdigest()
     if PYTHON.exists() and receipt.exists() and receipt.read_text() == wanted:
@@ -32,6 +34,9 @@ def install(extras: str) -> None:
     pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
     if subprocess.call([*pip, "--editable", f".{extras}"], cwd=HERE):
         sys.exit("The installation failed; see above. It needs a connection to the Python Package Index.")
+    # Before 3.12, Python for Windows reads a .pth file in the ANSI code page, which garbles an accent in HERE.
+    for link in ENVIRONMENT.glob("Lib/site-packages/*isis_opac*.pth"):
+        link.write_text(os.path.relpath(HERE, link.parent))
     receipt.write_text(wanted)
 
 
@@ -41,6 +46,9 @@ def main(arguments: "list[str]") -> int:
     if arguments[:1] == ["test"]:
         install("[test]")
         return subprocess.call([str(PYTHON), "-m", "pytest", *arguments[1:]], cwd=HERE)
+    if arguments[:1] in (["bundle"], ["wine"]):
+        install("[windows]")
+        return subprocess.call([str(PYTHON), "-m", f"windows.{arguments[0]}", *arguments[1:]], cwd=HERE)
     install("")
     return subprocess.call([str(PYTHON), "-m", "opac", *arguments])
 

@@ -12,12 +12,12 @@ from opac.errors import OpacError
 COMMANDS = ("serve", "index", "search", "check", "init", "convert")
 
 
-class _Commands(click.Group):
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(COMMANDS)
+class Commands(click.Group):
+    """A group of commands that prints an OpacError as one line."""
 
-    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return import_module(f"opac.cli.{cmd_name}").command if cmd_name in COMMANDS else None
+    def main(self, *args: Any, **options: Any) -> Any:
+        # On Windows click would expand `*` and `$` in arguments, and search expressions use both.
+        return super().main(*args, windows_expand_args=False, **options)
 
     def invoke(self, ctx: click.Context) -> Any:
         for stream in (sys.stdout, sys.stderr):
@@ -30,7 +30,15 @@ class _Commands(click.Group):
             raise click.ClickException(str(error)) from None
 
 
-@click.group(cls=_Commands)
+class _LazyCommands(Commands):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return import_module(f"opac.cli.{cmd_name}").command if cmd_name in COMMANDS else None
+
+
+@click.group(cls=_LazyCommands)
 @click.version_option(__version__, prog_name="isis-opac")
 def main() -> None:
     """Put a CDS/ISIS or MARC catalogue on the web.

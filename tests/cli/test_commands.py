@@ -2,6 +2,7 @@
 
 import json
 import os
+import queue
 import re
 import socket
 import subprocess
@@ -112,6 +113,16 @@ def test_serve_alone_shows_the_demo_and_says_that_it_is_invented(tmp_path):
     with serving(folder=tmp_path) as (said, total):
         assert "invented" in said
         assert total("$") == 80
+
+
+def test_serve_opens_the_browser_and_says_who_can_connect(tmp_path, monkeypatch):
+    opened = queue.Queue()
+    monkeypatch.setattr("webbrowser.open", opened.put)
+    monkeypatch.setattr("waitress.server.BaseWSGIServer.run", lambda server: server.close())
+    monkeypatch.setattr("opac.cli.serve.watch", lambda *arguments: None)
+    said = run("serve", write_site(tmp_path, [{10: "Eau"}]), "--port", 0, "--open").output
+    assert f"Serving on {opened.get(timeout=30)} " in said
+    assert "Only this computer can open it. To let the library's other computers connect, add --host" in said
 
 
 def test_serve_follows_a_replaced_database_without_a_failed_search(tmp_path):

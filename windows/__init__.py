@@ -1,0 +1,1 @@
+"""Build the Windows zip on Linux, and test isis-opac under Wine."""
