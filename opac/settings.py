@@ -13,7 +13,7 @@ from opac.errors import OpacError
 from opac.ini import Section, Value, read_ini, unknown, unquote
 from opac.ini_values import FieldSelection
 from opac.records.description import ROLES
-from opac.records.paths import locate
+from opac.records.paths import bare_stem, locate
 from opac.text import fold
 
 LANGUAGES = {"fr": "Français", "en": "English", "es": "Español", "pt": "Português"}
@@ -238,14 +238,24 @@ def load_settings(path: str | Path | None = None) -> Settings:
     """Load a `param.ini` or its site folder, a database or a WWWISIS parameter file. Without `path`, load the demo."""
     source = locate(path).absolute() if path else DEMO
     if os.path.isdir(source):
-        if not (found := settings_here(source)):
-            raise OpacError(f"{source}: this folder holds no param.ini; name a settings file, or a database (.mst)")
-        source = found
+        source = settings_here(source) or _only_database(source)
     if ".ini" in map(str.lower, source.suffixes[-2:]):
         return _settings(source, read_ini(source))
     kind = "wwwisis" if source.suffix.lower() == ".in" else "database"
-    name = re.sub("[^A-Z0-9]+", "-", fold(source.stem)).strip("-").lower() if kind == "database" else ""
+    name = re.sub("[^A-Z0-9]+", "-", fold(bare_stem(source))).strip("-").lower() if kind == "database" else ""
     return _settings(source, [Section(kind, name, str(source), {"path": Value(f'"{source.name}"', source, 1)})])
+
+
+def _only_database(folder: Path) -> Path:
+    from opac.records.folders import databases_in
+
+    found = databases_in(folder)
+    if not found:
+        raise OpacError(f"{folder}: this folder holds no param.ini and no database; name a settings file or a database")
+    if len(found) > 1:
+        names = ", ".join(path.name for path in found[:10])
+        raise OpacError(f"{folder}: this folder holds {len(found)} databases ({names}); name the one to use")
+    return found[0]
 
 
 def settings_here(folder: Path = Path()) -> Path | None:

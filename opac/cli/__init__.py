@@ -43,5 +43,5 @@ class _LazyCommands(Commands):
 def main() -> None:
     """Put a CDS/ISIS or MARC catalogue on the web.
 
-    PATH is a param.ini, the folder of a site, a database file or a WWWISIS parameter file.
+    PATH is a param.ini, the folder of a site, a database or its folder, or a WWWISIS parameter file.
     """

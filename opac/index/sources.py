@@ -22,6 +22,7 @@ from opac.profiles.profile import BUILT_IN, Profile
 from opac.records.database import Database, database_files, open_database
 from opac.records.encoding import encoding_named
 from opac.records.fdt import find_fdt, read_fdt
+from opac.records.folders import newer_twin
 from opac.records.gizmo import read_gizmo
 from opac.records.paths import companion
 from opac.records.raw import OnLoss, ignore_loss
@@ -49,7 +50,18 @@ def catalogue_job(settings: Settings) -> IndexJob:
         sources=lambda: [_source(database, settings) for database in settings.databases],
         data_folder=settings.data_folder,
         rules_fingerprint=lambda: fingerprint_of(choices, rule_files()),
+        warnings=lambda: newer_copies(record_files()),
     )
+
+
+def newer_copies(files: list[Path]) -> list[str]:
+    """Return a warning for each update that was copied beside its file under other capitals, as Windows users do."""
+    twins = ((file, newer_twin(file)) for file in files)
+    return [
+        f"{twin} is newer than {file.name}, which is the file that is read; if it is an update, rename it {file.name}"
+        for file, twin in twins
+        if twin
+    ]
 
 
 def _choices(database: DatabaseSettings) -> object:

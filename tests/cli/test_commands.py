@@ -32,6 +32,20 @@ def test_index_says_what_it_detected_and_writes_nothing_beside_the_database():
     assert {path: path.stat().st_mtime_ns for path in (BUNDLE / "demo").iterdir()} == before
 
 
+def test_a_folder_with_one_database_stands_for_it():
+    assert run("search", BUNDLE / "demo", "$", "--limit", 0).output == "80 records\n"
+
+
+@pytest.mark.parametrize("command", ["index", "check"])
+def test_an_update_copied_under_other_capitals_is_named(tmp_path, command):
+    settings = write_site(tmp_path, [{10: "Eau"}])
+    run("index", settings)
+    if (tmp_path / "MAIN.ID").exists():
+        pytest.skip("letter case does not count on this file system")
+    os.utime(write_id(tmp_path / "MAIN.ID", [{10: "Feu"}]), (time.time() + 5,) * 2)
+    assert "MAIN.ID is newer than main.id, which is the file that is read" in run(command, settings).output
+
+
 def test_search_lists_the_records(tmp_path):
     settings = write_site(tmp_path, [{10: "Eau", 12: "KAMANZI, A.", 14: "1990"}, {10: "Feu"}, {10: "Eau vive"}])
     assert run("search", settings, "eau ^ vive").output == "1 record\nmain/1\tKAMANZI, A. — Eau. — 1990.\n"
@@ -55,11 +69,14 @@ def test_search_lists_the_records(tmp_path):
         ("param.ini", "[database]\npath = a.id\n\ntitle = if v1", "param.ini, line 4, column"),
         ("param.ini", "[database]\npath = a.id\ngizmo = none.txt", "none.txt"),
         ("param.ini", "[opac]\nindex = a.id/index\n[database]\npath = a.id", "the index cannot be written"),
-        ("", None, "this folder holds no param.ini"),
+        ("", None, "this folder holds 2 databases (a.id, b.id); name the one to use"),
+        ("empty", None, "this folder holds no param.ini and no database"),
     ],
 )
 def test_a_fault_is_one_line_and_status_1(tmp_path, command, name, content, cause):
     write_id(tmp_path / "a.id", [{10: "Eau"}])
+    write_id(tmp_path / "b.id", [{10: "Eau"}])
+    (tmp_path / "empty").mkdir()
     if content:
         (tmp_path / name).write_text(content)
     result = run(command, tmp_path / name)
