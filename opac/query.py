@@ -52,6 +52,7 @@ SORTS = {
     "author": N_("Author"),
     "newest": N_("Newest"),
     "oldest": N_("Oldest"),
+    "shelfmark": N_("Shelf mark"),
     "mfn": N_("Record number"),
 }
 FORMATS = {"BIB": N_("Reference"), "COMPLET": N_("Full"), "SIMPLIFIE": N_("Brief"), "TAGGED": N_("Tagged")}

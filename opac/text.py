@@ -38,6 +38,7 @@ _SPELLED = {
     **dict.fromkeys("‐‑‒−", "-"),
     **dict.fromkeys("“”„«»", '"'),
     **dict.fromkeys("™®©", " "),  # or "Java™" would become JAVATM
+    "♯": "#",
     "\u200b": " ",
     "ـ": "",  # the Arabic tatweel only stretches a word
 }
@@ -101,6 +102,10 @@ WORDLESS = "?"  # the key of a heading that holds only punctuation
 _COMPOUND = re.compile(r"(?<![^\W_])[^\W_]+(?:['-][^\W_]+)+")
 # Matches F.A.O, Ph.D, EE.UU and F. A. O, but not the "s. A" of "women's. A".
 ACRONYM = re.compile(r"\b(?:(?:[^\W\d_]{1,2}\.)+[^\W\d_]{1,2}|(?<!\w\w')(?:[^\W\d_]\. ?)+[^\W\d_])(?!\w)")
+# C++, C# and F# are words of their own, different from C and F.
+SIGNED_LETTER = re.compile(r"((?<![^\W_])[A-Za-z](?:\+\+|[#♯])(?![^\W\d_]))")
+_ROMAN_NUMERAL = re.compile("M{0,3}(?:CM|CD|D?C{0,3})(?:XC|XL|L?X{0,3})(?:IX|IV|V?I{0,3})")
+_ROMAN_DIGITS = {"I": 1, "V": 5, "X": 10, "L": 50, "C": 100, "D": 500, "M": 1000}
 
 
 def in_word(character: str) -> bool:
@@ -130,12 +135,17 @@ def shape(text: str) -> str:
 
     Regular expressions find words in the result, because `\\w` does not match the vowel signs of Indian scripts.
     """
+    if "+" in text or "#" in text or "♯" in text:
+        text = SIGNED_LETTER.sub(lambda found: "a" * len(found[0]), text)
     return text.translate(_SHAPES)
 
 
 def split(folded: str) -> list[str]:
     """Split folded text into words."""
-    return folded.translate(_SEPARATORS).split()
+    if "+" not in folded and "#" not in folded:
+        return folded.translate(_SEPARATORS).split()
+    pieces = enumerate(SIGNED_LETTER.split(folded))
+    return [word for at, piece in pieces for word in ([piece] if at % 2 else piece.translate(_SEPARATORS).split())]
 
 
 def words(text: str) -> list[str]:
@@ -159,6 +169,14 @@ def joined_spellings(folded: str) -> list[str]:
             if len(pairs) == len(parts) - 1 > 1:
                 spellings.append("".join(parts))
     return spellings
+
+
+def roman_value(word: str) -> int:
+    """Return the value of a Roman numeral in capitals, or 0 for any other word."""
+    if not _ROMAN_NUMERAL.fullmatch(word):
+        return 0
+    values = [_ROMAN_DIGITS[letter] for letter in word]
+    return sum(-value if value < following else value for value, following in pairwise([*values, 0]))
 
 
 def heading_key(text: str) -> str:

@@ -1,24 +1,39 @@
-"""The keys of a Description. Their field ids are the same whatever the profile."""
+"""Extract the index keys of a Description. Their field ids are the same whatever the profile."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import lru_cache
 from itertools import compress
 
+from opac.index import filing
 from opac.index.evaluation import Posting
 from opac.profiles.marks import without_article
 from opac.profiles.values import years_in
 from opac.records.description import ROLES, Description
-from opac.text import WORDLESS, code_key, fold, heading_key, joined_spellings, split
+from opac.text import WORDLESS, code_key, fold, heading_key, joined_spellings, split, words
 
 ANY, TYPE, BARCODE, DATABASE = 0, 1, 2, 3
 TITLE, AUTHOR, DATE, LANGUAGE, SUBJECT, ISBN, ISSN = 10, 12, 14, 15, 17, 18, 19
-ENTERED, SHELFMARK, OTHER, SERIES, PUBLISHER = 51, 54, 99, 103, 104
+RESPONSIBILITY, ABSTRACT, NOTES, ENTERED, SHELFMARK, OTHER = 13, 16, 49, 51, 54, 99
+SERIES, PUBLISHER, PLACE, HOST, MEETING, DISCIPLINE, SUBTYPE = 103, 104, 105, 201, 301, 402, 501
 # Whole headings, for browsing, facets and links: 900 and the last two digits of their words' id.
 TITLES, TITLE_FORMS, AUTHORS, DECADES, LANGUAGES, SUBJECTS, SERIES_TITLES = 910, 911, 912, 914, 915, 917, 903
+# For the lists: titles that hold a number and shelf marks, in filing order, and "see" references.
+NUMBERED_TITLES, SHELF_ORDER, SEE_AUTHORS, SEE_SUBJECTS = 920, 954, 922, 927
+# What words cannot tell: SOIL & WATER for an ampersand, and MUELLER for Müller.
+SPELLINGS = 921
+# For ranking: the lengths of fields, and the words that an abstract holds at least so many times.
+FEATURES = 960
+REPEATED = {2: 962, 3: 963, 5: 965}
+IS_VOLUME = "VOLUME"
+LONGEST_TITLE, LONGEST_TEXT = 30, 300  # words; longer fields have the same key
 
-CODE_IDS = frozenset({TYPE, BARCODE, DATABASE, LANGUAGE, ENTERED, SHELFMARK, DECADES, LANGUAGES})
+CODE_IDS = frozenset(
+    {TYPE, BARCODE, DATABASE, LANGUAGE, ENTERED, SHELFMARK, DECADES, LANGUAGES, SPELLINGS, FEATURES}
+    | {NUMBERED_TITLES, SHELF_ORDER, SEE_AUTHORS, SEE_SUBJECTS, *REPEATED.values()}
+)
 HEADING_IDS = frozenset({TITLES, TITLE_FORMS, AUTHORS, SUBJECTS, SERIES_TITLES})
 
 _OWN_IDS = {
@@ -26,32 +41,37 @@ _OWN_IDS = {
     "other_titles": TITLE,
     "authors": AUTHOR,
     "bodies": AUTHOR,
-    "responsibility": 13,
+    "responsibility": RESPONSIBILITY,
     "date": DATE,
-    "abstract": 16,
+    "abstract": ABSTRACT,
     "subjects": SUBJECT,
     "isbn": ISBN,
     "issn": ISSN,
     "inventory": 20,
-    "notes": 49,
+    "notes": NOTES,
     "location": 53,
     "availability": 57,
     "series": SERIES,
     "publishers": PUBLISHER,
-    "places": 105,
-    "host": 201,
-    "host_responsibility": 201,
-    "meeting": 301,
+    "places": PLACE,
+    "host": HOST,
+    "host_responsibility": HOST,
+    "meeting": MEETING,
     "meeting_place": 302,
     "organiser": 303,
     "university": 401,
-    "discipline": 402,
-    "subtype": 501,
+    "discipline": DISCIPLINE,
+    "subtype": SUBTYPE,
 }
 _NOT_WORDS = ("type", "barcodes", "languages", "shelfmarks", "entered", "copies")
 # For each field of a Description, the id of its words, or 0.
 _IDS = [_OWN_IDS.get(name, OTHER) if name in ROLES and name not in _NOT_WORDS else 0 for name in Description._fields]
 WORD_IDS = frozenset(filter(None, _IDS))
+_SEE_ROLES = {"authors": (AUTHOR, SEE_AUTHORS), "subjects": (SUBJECT, SEE_SUBJECTS)}
+
+_SPELLED_OUT = str.maketrans({"Ä": "AE", "Ö": "OE", "Ü": "UE", "Ø": "OE", "Å": "AA"})
+_RARE_SPELLING = re.compile("[&äöüøåÄÖÜØÅ]")
+_AMPERSAND = re.compile(r"\b(\w+)[.,'\")]* ?& ?[\"(]*(?=(?:(?:L|D)')?(\w+))")
 
 _GAP = "(?: ?[-–—] ?|[. ])?"
 ISBN_PATTERN = rf"(?<![0-9])(?:97[89]{_GAP})?(?:[0-9]{_GAP}){{9}}[0-9X](?![0-9])"
@@ -88,27 +108,31 @@ def whole_key(number: int, text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def _analysed(text: str) -> tuple[str, tuple[str, ...]]:
-    """The words with blanks between, and their joined spellings. A heading comes twice, a place many times."""
+    """Return the words, separated by spaces, and their joined spellings. Cached, because headings repeat."""
     folded = fold(text)
     return " ".join(split(folded)), tuple(joined_spellings(folded))
 
 
 def word_occurrences(description: Description) -> Iterator[Occurrence]:
+    """Yield each occurrence of each field that is searched word by word."""
     for value, number in compress(zip(description, _IDS, strict=True), description):
         if not number:
             continue
         texts: tuple[str, ...] = (value,) if isinstance(value, str) else value  # type: ignore[assignment]
         if description.filing:
-            # Both sides of <100=Cent> are searched, and so is a text's twin in its own script.
+            # Both sides of <100=Cent> are searched, and so is the same text in its original script.
             texts += tuple(filed for shown, filed in description.filing if shown in texts and filed not in shown)
         for text in texts:
             words, more = _analysed(text)
             yield number, words, (*more, *_standard_forms(number, text)) if number in (DATE, ISBN, ISSN) else more
     if description.organiser and not description.creators:
         yield AUTHOR, *_analysed(description.organiser)
+    for role, form, _ in description.see_from:
+        yield _SEE_ROLES[role][0], *_analysed(form)
 
 
 def whole_keys(description: Description) -> dict[int, list[str]]:
+    """Return the keys that are not split into words, by field id."""
     keys = {
         number: [_analysed(filed)[0] or WORDLESS for _, filed in HEADINGS[number](description)]
         for number in (TITLES, AUTHORS, SUBJECTS, SERIES_TITLES)
@@ -116,6 +140,14 @@ def whole_keys(description: Description) -> dict[int, list[str]]:
     keys[TITLE_FORMS] = _title_forms(description.title, keys[TITLES])
     keys[SHELFMARK] = [*map(code_key, description.shelfmarks)]
     keys[BARCODE] = [*map(code_key, description.barcodes)]
+    keys[SHELF_ORDER] = [filing.shelf_key(mark) + filing.END + mark for mark in keys[SHELFMARK]]
+    keys[NUMBERED_TITLES] = [
+        filed + filing.END + title for title in keys[TITLES] if (filed := filing.title_key(title)) != title
+    ]
+    keys[SPELLINGS] = _spellings(description)
+    if description.see_from:
+        keys |= {number: list(see_references(description, number)) for number in (SEE_AUTHORS, SEE_SUBJECTS)}
+    keys |= _ranking_keys(description)
     return keys | _shared_keys(
         description.database,
         description.type,
@@ -130,14 +162,71 @@ def whole_keys(description: Description) -> dict[int, list[str]]:
 def _shared_keys(
     database: str, type: str, languages: tuple[str, ...], tags: tuple[str, ...], entered: str, decade: int | None
 ) -> dict[int, list[str]]:
-    """The codes that many records have in common."""
+    """Return the codes that many records have in common."""
     codes = {DATABASE: [database], TYPE: [type], LANGUAGE: languages + tags, LANGUAGES: tags, ENTERED: [entered]}
     keys = {number: [code_key(code) for code in some if code] for number, some in codes.items()}
     return keys | {DECADES: [str(decade)] if decade else []}
 
 
+def see_references(description: Description, number: int) -> dict[str, tuple[str, str]]:
+    """Return the (unused form, heading) pairs for one list, by their key in it."""
+    references = {}
+    for role, form, heading in description.see_from:
+        unused, used = heading_key(form), heading_key(description.filed(heading))
+        if _SEE_ROLES[role][1] == number and unused != used:
+            references[unused + filing.END + used] = form, heading
+    return references
+
+
+def spelled_out(text: str) -> dict[str, str]:
+    """Map each word that has an umlaut to its spelling without one: {"MULLER": "MUELLER"} for Müller."""
+    pairs = zip(words(text), words(text.upper().translate(_SPELLED_OUT)), strict=False)
+    return {word: other for word, other in pairs if word != other}
+
+
+def _spellings(about: Description) -> list[str]:
+    texts = (
+        *(about.title, about.responsibility, about.host, about.meeting, about.university, about.abstract),
+        *(about.other_titles + about.creators + about.subjects + about.series + about.publishers + about.places),
+        *about.notes,
+    )
+    if not _RARE_SPELLING.search("".join(texts)):
+        return []
+    found: set[str] = set()
+    for text in filter(_RARE_SPELLING.search, texts):
+        found.update(spelled_out(text).values(), map(" & ".join, _AMPERSAND.findall(fold(text))))
+    return sorted(found)
+
+
+def work_and_volume(description: Description) -> tuple[str, str]:
+    """Return the key of the title without its volume number, and that number's filing key, which may be empty."""
+    return filing.work_and_volume(_analysed(description.title)[0], _analysed(description.volume)[0])
+
+
+def title_length_key(words: int) -> str:
+    return f"TITLE {min(words, LONGEST_TITLE)}"
+
+
+def text_length_key(words: int) -> str:
+    return f"TEXT {min(words, LONGEST_TEXT) // 10}"
+
+
+def _ranking_keys(description: Description) -> dict[int, list[str]]:
+    titles = sum(_analysed(title)[0].count(" ") + 1 for title in (description.title, *description.other_titles))
+    text = _analysed(description.abstract)[0].split()
+    length = len(text) + sum(note.count(" ") + 1 for note in description.notes)
+    keys = {FEATURES: [title_length_key(titles), text_length_key(length)]}
+    if work_and_volume(description)[1]:
+        keys[FEATURES].append(IS_VOLUME)
+    if text:
+        repeated = [pair for pair in Counter(text).items() if pair[1] > 1 and len(pair[0]) > 2]
+        for times, number in REPEATED.items():
+            keys[number] = [word for word, count in repeated if count >= times]
+    return keys
+
+
 def _title_forms(title: str, filed: list[str]) -> list[str]:
-    """What else counts as the exact title: with its article, and without its subtitle."""
+    """Return the other keys that count as the exact title: with its article, and without its subtitle."""
     forms = {_analysed(title)[0]}
     if ":" in title:
         proper = title.partition(":")[0]
@@ -167,7 +256,7 @@ def _isbn_forms(digits: str) -> list[str]:
 
 
 def wording(occurrences: list[Occurrence], keys: dict[int, list[str]]) -> bytes:
-    """A document's keys in order, one occurrence a line, so that a phrase is found by searching for its bytes."""
+    """Return a document's keys in order, one occurrence a line, so a phrase can be found in the bytes."""
     lines = occurrences + [(number, "", keys[number]) for number in (TYPE, BARCODE, LANGUAGE, SHELFMARK)]
     tab = "\t"
     return "".join(

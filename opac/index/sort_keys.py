@@ -1,25 +1,41 @@
-"""The orders in which results can be sorted, and the key of a record in each."""
+"""Name the orders in which results can be sorted, and give a record's key in each."""
 
 from typing import Any
 
-from opac.index import keys
+from opac.index import filing, keys
 from opac.profiles.marks import without_article
 from opac.records.description import Description
+from opac.text import heading_key
 
-ORDERINGS = ("mfn", "title", "author", "newest", "oldest", "entered")
+# "ties" orders the records that are equally relevant.
+ORDERINGS = ("mfn", "title", "author", "newest", "oldest", "entered", "shelfmark", "ties")
 _LAST = "\U0010ffff"  # a record with no value sorts after all others
+_TITLE_START = 60  # characters of a title that are compared when the main keys are equal
 
 
 def sort_keys_of(description: Description, whole: dict[int, list[str]]) -> dict[str, Any]:
-    title, author = (whole[number][0] if whole[number] else _LAST for number in (keys.TITLES, keys.AUTHORS))
+    """Return the record's key in each ordering but "mfn". `whole` is the result of `keys.whole_keys`."""
+    heading, author, shelf = (
+        whole[number][0] if whole[number] else _LAST for number in (keys.TITLES, keys.AUTHORS, keys.SHELF_ORDER)
+    )
     # "The World Bank" files under W, but "Le Goff, Jacques" under L.
     if description.creators and "," not in (name := description.filed(description.creators[0])):
-        author = keys.whole_key(keys.AUTHORS, without_article(name, "en"))
-    year = description.year
+        author = heading_key(without_article(name, "en"))
+    title = whole[keys.NUMBERED_TITLES][0].partition(filing.END)[0] if whole[keys.NUMBERED_TITLES] else heading
+    year, volume = description.year, ""
+    if keys.IS_VOLUME in whole[keys.FEATURES]:
+        # The volumes of a work have different years, so they are kept together after the other records.
+        work, volume = keys.work_and_volume(description)
+        ties = f"{_LAST}{work}\0{author}\0{volume}\0{9999 - (year or 0)}"
+    else:
+        ties = f"{9999 - (year or 0)}{title[:_TITLE_START]}"
+    short_title = f"{title[:_TITLE_START]}\0{volume}"
     return {
-        "title": title,
-        "author": f"{author}\0{title[:40]}",
+        "title": f"{title}\0{volume}",
+        "author": f"{author}\0{short_title}",
+        "shelfmark": f"{shelf}\0{short_title}",
         "newest": -year if year else 0,
         "oldest": year or 10_000,
         "entered": -(int(description.entered.replace("-", "") or 0) << 32 | description.mfn),
+        "ties": ties,
     }

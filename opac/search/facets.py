@@ -58,6 +58,8 @@ class Heading(NamedTuple):
     shown: str
     filed: str
     records: int
+    see: str = ""  # in a cross-reference, the heading that is used instead of `shown`
+    title: str = ""  # of the first record at a shelf mark
 
 
 def top_headings(results: Results, name: str, count: int = 20) -> list[Heading]:

@@ -7,19 +7,23 @@ from flask import Response
 
 from opac.index.datestamps import instant
 from opac.query import SIZES, one_of
-from opac.search.browse import LISTS, browse_page, starting_key
+from opac.search.browse import LISTS, browse_page, key_before, starting_key
+from opac.text import code_key
 from opac.web.state import RequestState
 
 _BULLETIN_SIZE = 50
 
 
 def browse() -> Response:
-    """`from` is what a reader typed. `at` is a key, as the paging links give it."""
+    """Show a list from the text `from`, around the heading `near`, or from the key `at`, as paging links give it."""
     state = RequestState.current()
     name = one_of("list", state.parameter("list").lower() or "author", LISTS)
-    typed = state.parameter("from").strip()
-    stretch = browse_page(state.catalog, name, state.parameter("at") or starting_key(name, typed))
-    return state.render("browse.html", name=name, typed=typed, stretch=stretch, lists=LISTS)
+    near = state.parameter("near").strip()
+    typed = near or state.parameter("from").strip()
+    start = state.parameter("at") or starting_key(state.catalog, name, typed)
+    stretch = browse_page(state.catalog, name, key_before(state.catalog, name, start) if near else start)
+    current = next((heading for heading in stretch.headings if code_key(heading.shown) == code_key(near)), None)
+    return state.render("browse.html", name=name, typed=typed, stretch=stretch, current=current, lists=LISTS)
 
 
 def new() -> Response:
