@@ -17,8 +17,8 @@ _VOLUME_IN_TITLE = re.compile(
     rf" (?:{_VOLUME_WORD} ?([0-9]{{1,3}})\b|([0-9]{{1,2}})[A-Z]{{0,3}} {_VOLUME_WORD}\b|([0-9]{{1,2}})$)"
 )
 
-# A Dewey or UDC number, with UDC's auxiliary signs.
-_CLASS_NUMBER = re.compile(r"[0-9]{1,3}(?![0-9])(?:(?:[-.,'+:=]|\.?\(|\)\.?)+[0-9]+)*\)?")
+# A Dewey or UDC number, with UDC's auxiliary signs. Outside UDC's classes 6 and 8, a hyphen starts a running number.
+_CLASS_NUMBER = re.compile(r"(?=([68])?)[0-9]{1,3}(?![0-9])(?:(?:[.,'+:=()]|(?(1)-|-(?=0)))+[0-9]+)*\)?")
 # UDC files these signs in this order: + (the number alone) : = ( - . Dewey's prime mark does not count.
 _CLASS_SIGNS = str.maketrans({"+": "!", ":": "%", "=": "&", ",": ".", "'": None})
 _CLASS_END = "#"

@@ -14,7 +14,7 @@ from opac.profiles.values import years_in
 from opac.records.description import ROLES, Description
 from opac.text import WORDLESS, code_key, fold, heading_key, joined_spellings, split, words
 
-ANY, TYPE, BARCODE, DATABASE = 0, 1, 2, 3
+ANY, TYPE, BARCODE, DATABASE, CONTROL_NUMBER = 0, 1, 2, 3, 4
 TITLE, AUTHOR, DATE, LANGUAGE, SUBJECT, ISBN, ISSN = 10, 12, 14, 15, 17, 18, 19
 RESPONSIBILITY, ABSTRACT, NOTES, ENTERED, SHELFMARK, OTHER = 13, 16, 49, 51, 54, 99
 SERIES, PUBLISHER, PLACE, HOST, MEETING, DISCIPLINE, SUBTYPE = 103, 104, 105, 201, 301, 402, 501
@@ -31,7 +31,7 @@ IS_VOLUME = "VOLUME"
 LONGEST_TITLE, LONGEST_TEXT = 30, 300  # words; longer fields have the same key
 
 CODE_IDS = frozenset(
-    {TYPE, BARCODE, DATABASE, LANGUAGE, ENTERED, SHELFMARK, DECADES, LANGUAGES, SPELLINGS, FEATURES}
+    {TYPE, BARCODE, DATABASE, CONTROL_NUMBER, LANGUAGE, ENTERED, SHELFMARK, DECADES, LANGUAGES, SPELLINGS, FEATURES}
     | {NUMBERED_TITLES, SHELF_ORDER, SEE_AUTHORS, SEE_SUBJECTS, *REPEATED.values()}
 )
 HEADING_IDS = frozenset({TITLES, TITLE_FORMS, AUTHORS, SUBJECTS, SERIES_TITLES})
@@ -47,6 +47,8 @@ _OWN_IDS = {
     "subjects": SUBJECT,
     "isbn": ISBN,
     "issn": ISSN,
+    "cancelled_isbn": ISBN,
+    "cancelled_issn": ISSN,
     "inventory": 20,
     "notes": NOTES,
     "location": 53,
@@ -63,7 +65,7 @@ _OWN_IDS = {
     "discipline": DISCIPLINE,
     "subtype": SUBTYPE,
 }
-_NOT_WORDS = ("type", "barcodes", "languages", "shelfmarks", "entered", "copies")
+_NOT_WORDS = ("type", "barcodes", "languages", "shelfmarks", "entered", "copies", "items", "relators", "control_number")
 # For each field of a Description, the id of its words, or 0.
 _IDS = [_OWN_IDS.get(name, OTHER) if name in ROLES and name not in _NOT_WORDS else 0 for name in Description._fields]
 WORD_IDS = frozenset(filter(None, _IDS))
@@ -103,6 +105,9 @@ HEADINGS: dict[int, Callable[[Description], list[tuple[str, str]]]] = {
 
 
 def whole_key(number: int, text: str) -> str:
+    """Return the key of a code or a whole heading in the field `number`."""
+    if number == CONTROL_NUMBER:
+        return re.sub("^0+(?=.)", "", code_key(text))
     return code_key(text) if number in CODE_IDS else heading_key(text)
 
 
@@ -127,6 +132,8 @@ def word_occurrences(description: Description) -> Iterator[Occurrence]:
             yield number, words, (*more, *_standard_forms(number, text)) if number in (DATE, ISBN, ISSN) else more
     if description.organiser and not description.creators:
         yield AUTHOR, *_analysed(description.organiser)
+    if description.year and str(description.year) not in description.date:
+        yield DATE, str(description.year), ()
     for role, form, _ in description.see_from:
         yield _SEE_ROLES[role][0], *_analysed(form)
 
@@ -140,6 +147,8 @@ def whole_keys(description: Description) -> dict[int, list[str]]:
     keys[TITLE_FORMS] = _title_forms(description.title, keys[TITLES])
     keys[SHELFMARK] = [*map(code_key, description.shelfmarks)]
     keys[BARCODE] = [*map(code_key, description.barcodes)]
+    if description.control_number:
+        keys[CONTROL_NUMBER] = [whole_key(CONTROL_NUMBER, description.control_number)]
     keys[SHELF_ORDER] = [filing.shelf_key(mark) + filing.END + mark for mark in keys[SHELFMARK]]
     keys[NUMBERED_TITLES] = [
         filed + filing.END + title for title in keys[TITLES] if (filed := filing.title_key(title)) != title

@@ -97,8 +97,8 @@ def _titles_without_numbers(catalog: Catalog, start: str, backwards: bool) -> It
 def _heading(catalog: Catalog, name: str, number: int, entry: TermInfo) -> Heading:
     if number in (keys.SEE_AUTHORS, keys.SEE_SUBJECTS):
         about = catalog.description(entry.first_document)
-        form, heading = keys.see_references(about, number)[entry.key]
-        return Heading(form, about.filed(heading), entry.records, see=heading)
+        form, used = keys.see_references(about, number)[entry.key]
+        return Heading(form, about.filed(used), entry.records, see=used)
     # After a filing key comes the heading's own key.
     own_key = entry.key.rpartition(filing.END)[2]
     heading = as_catalogued(catalog, HEADINGS[name].ids[0], entry._replace(key=own_key))

@@ -90,7 +90,7 @@ def test_only_wanted_words_are_marked_on_the_page(books):
         ("?from=t", ["de la Tour, Anne1"]),
         ("?list=title&from=Le+P", ["Le paludisme1", "Paludisme et grossesse1", "Sorgho1"]),
         ("?list=subject&from=SANTÉ+a", ["Santé animale1", "US$1"]),
-        ("?list=shelfmark&from=zzz", ["616.91"]),
+        ("?list=shelfmark&from=zzz", ["616.9 Le paludisme1"]),
     ],
 )
 def test_the_lists_start_anywhere_and_show_headings_as_catalogued(books, query, expected):

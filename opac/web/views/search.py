@@ -1,11 +1,8 @@
 """Show the search form, and its results as a page or as JSON."""
 
-from typing import Any
-
 from flask import Response, jsonify
 
 from opac.formats.highlight import Highlighter
-from opac.records.description import Description
 from opac.search.facets import facets, top_headings
 from opac.web.state import RequestState
 
@@ -51,13 +48,8 @@ def search_json() -> Response:
         h1=results.window.start if results.total else 0,
         h2=results.window.stop - 1,
         expression=results.expression,
-        records=[{**_as_json(about), "url": addresses.record(about)} for about in descriptions],
+        records=[{**about.to_json(), "url": addresses.record(about)} for about in descriptions],
         facets={name: dict(choices) for name, choices in facets(results).items()},
     )
     response.access_control_allow_origin = "*"
     return response
-
-
-def _as_json(about: Description) -> dict[str, Any]:
-    always = ("database", "mfn", "title", "authors", "year")
-    return {name: value for name, value in about._asdict().items() if name in always or (value and name != "filing")}
