@@ -9,6 +9,7 @@ END = "  "
 
 _DIGITS = re.compile("[0-9]+")
 _ROMAN = r"(?=[IVXL])(?:XL|L?X{0,3})(?:IX|IV|V?I{0,3})"
+_MAY_BE_ROMAN = re.compile(" [IVXL]+ ")
 _VOLUME_WORD = "(?:TOM[EO]|T|VOL|VOLUMEN?|V|PART(?:E|IE)?|PT|BOOK|LIVR[EO]|LIBRO|FASC(?:ICUL[EO])?|BAND|BD|NO?|NUMERO)"
 _ROMAN_VOLUME = re.compile(
     rf"(?:^| )(?:{_VOLUME_WORD} ({_ROMAN})(?= )|(?![A-Z]*L)({_ROMAN})$|{_VOLUME_WORD} ({_ROMAN})$)"
@@ -31,8 +32,12 @@ def number_key(digits: str) -> str:
     return ":" * (len(digits) - 3) + digits
 
 
+def has_number(heading: str) -> bool:
+    return bool(_DIGITS.search(_in_digits(heading)))
+
+
 def title_key(heading: str) -> str:
-    """Return the filing key of a folded title or volume number. It is `heading` itself if that holds no number."""
+    """Return the filing key of a folded title or volume number."""
     return _DIGITS.sub(lambda found: number_key(found[0]), _in_digits(heading))
 
 
@@ -50,8 +55,7 @@ def work_and_volume(title: str, volume: str) -> tuple[str, str]:
 
 def _in_digits(heading: str) -> str:
     """Replace a Roman numeral that follows a word such as TOME, or that ends the heading."""
-    # Most titles fail this test, which is far quicker than the pattern.
-    if not any(not word.strip("IVXL") for word in heading.split()):
+    if not _MAY_BE_ROMAN.search(f" {heading} "):  # far quicker than the full pattern
         return heading
 
     def replace(found: re.Match[str]) -> str:

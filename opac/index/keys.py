@@ -151,7 +151,7 @@ def whole_keys(description: Description) -> dict[int, list[str]]:
         keys[CONTROL_NUMBER] = [whole_key(CONTROL_NUMBER, description.control_number)]
     keys[SHELF_ORDER] = [filing.shelf_key(mark) + filing.END + mark for mark in keys[SHELFMARK]]
     keys[NUMBERED_TITLES] = [
-        filed + filing.END + title for title in keys[TITLES] if (filed := filing.title_key(title)) != title
+        filing.title_key(title) + filing.END + title for title in keys[TITLES] if filing.has_number(title)
     ]
     keys[SPELLINGS] = _spellings(description)
     if description.see_from:

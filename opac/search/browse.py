@@ -90,7 +90,7 @@ def _titles_without_numbers(catalog: Catalog, start: str, backwards: bool) -> It
         if digit := re.search("[0-9]", entry.key):
             beyond_digits = entry.key[: digit.start()] + ("0" if backwards else ":")
             entries = catalog.keys.entries(keys.TITLES, beyond_digits, backwards)
-        elif filing.title_key(entry.key) == entry.key:
+        elif not filing.has_number(entry.key):
             yield entry
 
 
@@ -99,14 +99,13 @@ def _heading(catalog: Catalog, name: str, number: int, entry: TermInfo) -> Headi
         about = catalog.description(entry.first_document)
         form, used = keys.see_references(about, number)[entry.key]
         return Heading(form, about.filed(used), entry.records, see=used)
-    # After a filing key comes the heading's own key.
-    own_key = entry.key.rpartition(filing.END)[2]
-    heading = as_catalogued(catalog, HEADINGS[name].ids[0], entry._replace(key=own_key))
+    heading = as_catalogued(catalog, HEADINGS[name].ids[0], entry)
     return heading._replace(title=catalog.description(entry.first_document).title) if name == "shelfmark" else heading
 
 
 def as_catalogued(catalog: Catalog, number: int, entry: TermInfo) -> Heading:
     """Return a key's heading with its case and accents, from the first record that has it."""
     headings = keys.HEADINGS[number](catalog.description(entry.first_document))
-    shown, filed = next(heading for heading in headings if keys.whole_key(number, heading[1]) == entry.key)
+    key = entry.key.rpartition(filing.END)[2]  # after a filing key comes the heading's own key
+    shown, filed = next(heading for heading in headings if keys.whole_key(number, heading[1]) == key)
     return Heading(shown, filed, entry.records)
