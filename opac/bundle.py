@@ -1,4 +1,4 @@
-"""Where `config/`, `demo/`, `gizmo/` and `static/` are: inside an installed wheel, or at the top of a checkout."""
+"""Find `config/`, `demo/`, `gizmo/` and `static/`: inside an installed wheel, or at the top of a checkout."""
 
 from pathlib import Path
 

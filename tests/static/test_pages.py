@@ -43,6 +43,13 @@ def broken_links(client):
     return broken
 
 
+def invented_facts(client):
+    in_source = r'"demo"|"sample"|d[eé]monstration|medicale|\d&nbsp;(record|notice|week|semaine)|20:00|20.h'
+    in_text = "Dewey|Saturday|Samedi|Medical library|Head librarian|late return|Tours for|renewed|Example (hours|rules)"
+    pages = {name: Page(client.get(f"/site/{name}")) for name in NAMES}
+    return [name for name, page in pages.items() if re.search(in_source, page.html) or re.search(in_text, page.text)]
+
+
 def test_every_link_and_anchor_leads_somewhere(demo):
     assert broken_links(demo) == []
 
@@ -52,10 +59,17 @@ def test_the_site_of_a_real_library_says_nothing_of_the_demo_and_has_no_broken_l
     CliRunner().invoke(main, ["init", str(tmp_path / "site"), str(database)])
     client = opac.create_app(tmp_path / "site").test_client()
     assert broken_links(client) == []
-    for name in NAMES:
-        assert not re.search(
-            r'"demo"|d[eé]monstration|medicale|\d&nbsp;(record|notice)', client.get(f"/site/{name}").text
-        )
+    assert invented_facts(client) == []
+
+
+def test_the_bundled_pages_follow_the_settings_and_show_their_examples_with_the_demo_alone(demo, catalogue):
+    assert "8:00–20:00" in Page(demo.get("/site/information.en.html")).text
+    client = catalogue([{10: "Un livre"}], opac=f"site = {STATIC}\nname = Eau & Forêts\ncolour = #1a5c38")
+    assert invented_facts(client) == []
+    assert Page(client.get("/site/news.fr.html")).texts("title") == ["Actualités et demandes – Eau & Forêts"]
+    assert "--banner: #1a5c38;" in client.get("/site/style.css").text
+    assert "20:00" not in client.get("/site/search?q=hours").text
+    assert client.get("/site/frame.jinja").status_code == 404
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -148,10 +162,10 @@ def test_the_pages_are_accessible_and_fit_a_small_phone(demo_app, browser, schem
     assert faults == []
 
 
-def test_the_documented_replacements_leave_no_link_behind_on_another_server():
+def test_the_documented_replacements_leave_no_link_behind_on_another_server(demo):
     guide = (BUNDLE / "docs" / "site.md").read_text("utf-8").partition("## The site on another server")[2]
     for name in NAMES:
-        text = (STATIC / name).read_text("utf-8")
+        text = demo.get(f"/site/{name}").text
         for old, new in re.findall(r"\| `(.*)` \| `(.*)` \|", guide):
             text = text.replace(old, new)
         targets = {urldefrag(target).url for target in re.findall(r'(?:href|action)="([^"]*)"', text)}

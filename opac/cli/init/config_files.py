@@ -1,4 +1,4 @@
-"""Fill in the templates of `param.ini`, `opac.cgi` and the Apache configurations."""
+"""Fill in the templates of `param.ini`, `opac.cgi`, the Apache configurations and the boot files."""
 
 import os
 import re
@@ -14,9 +14,11 @@ from opac.errors import OpacError
 from opac.ini import Value
 from opac.settings import SECTIONS
 from opac.web.static_site.files import TYPES
+from opac.web.static_site.frame import FRAME
 
 PREFIX = "/catalogue"
 APACHE = ("opac-cgi.conf", "opac-wsgi.conf")
+BOOT = ("opac.service", "serve.bat", "start-at-boot.bat")
 _LONGEST_SHEBANG = 127  # bytes that Linux reads of a script's first line, before version 5.1
 
 
@@ -25,7 +27,7 @@ def settings_text(**values: object) -> str:
 
 
 def path_setting(path: Path, site: Path) -> str:
-    """A path as `config/param.ini` gives it: relative if it is inside the site, which can then be moved."""
+    """Spell a path for `config/param.ini`. One inside the site is relative, so that the site can be moved."""
     text = f"../{path.relative_to(site).as_posix()}" if path.is_relative_to(site) else str(path)
     if not text.isprintable() or ini_values.word(Value(text, site, 1)) != text:
         raise OpacError(f"{text!r}: a settings file cannot hold this name; rename it with letters and digits")
@@ -54,8 +56,30 @@ def apache_configuration(name: str, site: Path) -> str:
         python_home=_in_quotes(Path(sys.prefix)),
         python_version="{}.{}".format(*sys.version_info),
         process_group=f"opac-{zlib.crc32(os.fsencode(site)):08x}",  # one Apache may serve several sites
+        has_whole_pages=not (site / "static" / FRAME).is_file(),  # a checkout's are framed by the app
         extensions="|".join(TYPES),
     )
+
+
+def boot_file(name: str, site: Path) -> str:
+    # Both systemd and cmd.exe read %% as %.
+    python = sys.executable.replace("%", "%%")
+    if name.endswith(".bat"):
+        # A site that was made on another system cannot know where Python is on Windows.
+        return _render(name, python=python if os.name == "nt" else "py").replace("\n", "\r\n")
+    return _render(name, python=re.sub(r'["\\]', r"\\\g<0>", python), site=str(site).replace("%", "%%"), user=_user())
+
+
+def _user() -> str:
+    """Return the user who owns the new site's files, and so can rebuild its index."""
+    if sys.platform == "win32":
+        return "librarian"
+    import pwd
+
+    try:
+        return pwd.getpwuid(os.geteuid()).pw_name
+    except KeyError:
+        return str(os.geteuid())
 
 
 def _in_quotes(path: Path) -> str:

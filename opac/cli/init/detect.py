@@ -14,12 +14,12 @@ from opac.settings import LANGUAGES, DatabaseSettings
 class Detected(NamedTuple):
     summary: str
     warning: str | None
-    language: str  # the commonest in the records, of those that our pages speak
+    language: str  # the commonest in the records, among the languages of the pages
     settings: dict[str, str]
     guessed_roles: dict[str, str] | None  # None with a built-in profile
 
 
-def survey(settings: DatabaseSettings) -> Detected:
+def detect_settings(settings: DatabaseSettings) -> Detected:
     database, profile, (summary, *_) = open_with_profile(settings)
     sample = islice(database.records(ignore_loss), SAMPLE)
     languages = Counter(tag for record in sample for tag in profile.describe(profile.public(record)).language_tags)
@@ -32,7 +32,10 @@ def survey(settings: DatabaseSettings) -> Detected:
 
 
 def _sure_encoding(database: Database) -> str:
-    """A setting ends detection, which a database needs if it mixes two encodings or has no accent yet."""
+    """Return the encoding to write in the settings, or "" if it is not certain.
+
+    The setting turns detection off, which a database still needs if it mixes two encodings or has no accent yet.
+    """
     encoding = code_page(database)
     if not encoding or database.warning:
         return ""

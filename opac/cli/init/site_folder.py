@@ -1,23 +1,22 @@
-"""What a new site holds, and how it is written without harm to what is already there."""
+"""Work out the files of a new site, and write those that are not there yet."""
 
 import os
-import re
 from pathlib import Path
 from typing import NamedTuple
 
 from opac.bundle import BUNDLE
 from opac.cli.init import config_files
-from opac.cli.init.detect import Detected, survey
+from opac.cli.init.detect import Detected, detect_settings
 from opac.errors import OpacError
 from opac.records.database import database_files
 from opac.records.description import ROLES
 from opac.records.paths import locate
 from opac.settings import Settings, load_settings
+from opac.web.static_site.branding import Branding, branding_of
+from opac.web.static_site.frame import FRAME, finished_text
 
 SETTINGS = "config/param.ini"
-_FOLDERS = ("config", "index", "apache", "static", "gizmo")
-# What the pages say of the demo alone: its numbers of hits, and its branches.
-_OF_THE_DEMO = re.compile(rb'(?s)(?:\n *)?<(span|p|label) class="demo">.*?</\1>')
+_FOLDERS = ("config", "index", "apache", "boot", "static", "gizmo")
 
 Files = dict[str, bytes]
 
@@ -25,13 +24,13 @@ Files = dict[str, bytes]
 class NewSite(NamedTuple):
     # A part is a file, or a folder that is written whole or not at all. Each has its files, by path from the site.
     parts: dict[str, Files]
-    survey: Detected | None
+    detected: Detected | None
 
 
-def design_site(folder: Path, source: str | None) -> NewSite:
-    """All is worked out before anything is written, so a database that cannot be read leaves no half of a site.
+def plan_site(folder: Path, source: str | None, present: Settings | None) -> NewSite:
+    """Return every file of the site. Nothing is written yet, so a database that cannot be read leaves no trace.
 
-    `folder` is already resolved.
+    `folder` is already resolved. `present` holds the site's settings if it has some.
     """
     if not str(folder).isprintable() or "${" in str(folder):
         raise OpacError(f"{str(folder)!r}: Apache cannot be given this name; choose one of letters and digits")
@@ -43,24 +42,38 @@ def design_site(folder: Path, source: str | None) -> NewSite:
     databases = _databases(settings)
     for file in [settings.source, *databases] if source else ():
         _refuse_to_write_beside(file, folder)
-    found = survey(settings.databases[0]) if settings.databases else None
+    found = detect_settings(settings.databases[0]) if settings.databases else None
     single = {
         SETTINGS: _settings_text(folder, settings, databases, found, demo=not source).encode(),
         "wsgi.py": (BUNDLE / "wsgi.py").read_bytes(),
         "opac.cgi": config_files.cgi_script().encode(),
         **{f"apache/{name}": config_files.apache_configuration(name, folder).encode() for name in config_files.APACHE},
+        **{f"boot/{name}": config_files.boot_file(name, folder).encode() for name in config_files.BOOT},
     }
     parts = {name: {name: data} for name, data in single.items()}
-    parts |= {"index/": {}, "gizmo/": _bundled("gizmo"), "static/": _bundled("static")}
-    if source:
-        parts["static/"] = {name: _OF_THE_DEMO.sub(b"", data) for name, data in parts["static/"].items()}
+    parts |= {"index/": {}, "gizmo/": _bundled("gizmo")}
+    if present:
+        is_demo = any(database.path == folder / "demo" / "unr.mst" for database in present.databases)
     else:
+        is_demo = not source and not locate(SETTINGS, folder).exists()
+    if is_demo:
         parts["demo/"] = _bundled("demo")
+    # Apache would publish the folder even for a library that has turned its pages off.
+    if not present or present.site == folder / "static":
+        parts["static/"] = _static_files(branding_of(present) if present else Branding(), is_demo)
     return NewSite(parts, found)
 
 
+def _static_files(branding: Branding, is_demo: bool) -> Files:
+    return {
+        name: finished_text(BUNDLE / name, branding, demo_records=is_demo, examples=False).encode()
+        for name in _bundled("static")
+        if name != f"static/{FRAME}"
+    }
+
+
 def _databases(settings: Settings) -> list[Path]:
-    """The database that was named, or those that a WWWISIS application shows."""
+    """Return the database that was named, or those that a WWWISIS application shows."""
     if not settings.wwwisis:
         return database_files(settings.databases[0].path)[:1]
     from opac.wwwisis.application import Application
@@ -93,7 +106,7 @@ def _settings_text(folder: Path, settings: Settings, databases: list[Path], foun
 
 
 def _plain(path: Path) -> Path:
-    """Without `..`, but with a link to the file left as it is: the librarian may point it at each new copy."""
+    """Resolve the folder but not the file, which may be a link that the librarian points at each new copy."""
     return path.parent.resolve() / path.name
 
 
@@ -103,7 +116,7 @@ def _bundled(name: str) -> Files:
 
 
 def write_site(folder: Path, site: NewSite) -> list[str]:
-    """Gives the parts that were there already, and were kept."""
+    """Write the missing parts, and return the names of those that were already there."""
     kept = []
     mask = os.umask(0o022)  # the web server's user has to read it all
     try:
@@ -121,7 +134,7 @@ def write_site(folder: Path, site: NewSite) -> list[str]:
 
 
 def _write_part(folder: Path, part: str, files: Files) -> None:
-    """On a full disk the part is taken away again, or the next run would keep it as it is."""
+    """Write all of a part or none of it, because the next run would keep half a part as it is."""
     written = []
     if part.endswith("/"):
         (folder / part).mkdir(parents=True, exist_ok=True)

@@ -1,1 +1,1 @@
-"""The library's own pages: a folder that the librarian edits, read as it is."""
+"""Serve the library's own pages, from a folder that the librarian edits."""

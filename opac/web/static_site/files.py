@@ -1,4 +1,4 @@
-"""Which files of a site's folder are public, and how to read them."""
+"""Decide which files of a site's folder are public, and read them."""
 
 import os
 import re
@@ -47,7 +47,7 @@ def extension(path: Path) -> str:
 
 
 def public_file(folder: Path, name: str) -> Path | None:
-    """The file that this part of an address names, if it belongs to the site."""
+    """Return the file that this part of a URL names, or None if it is not a public file of the site."""
     # On Windows a backslash separates folders too, and a colon names a drive.
     if re.search(r"(?:^|/)(?:[./]|$)|[\\:\0]", name):
         return None
@@ -60,7 +60,7 @@ def public_file(folder: Path, name: str) -> Path | None:
 
 
 def pages(folder: Path) -> Iterator[tuple[str, Path]]:
-    """Each public page's name in addresses, and its file."""
+    """Yield each public page's name in URLs, and its file."""
     for parent, folders, files in os.walk(folder):
         folders[:] = sorted(name for name in folders if not name.startswith("."))
         for file in sorted(files):
@@ -75,11 +75,11 @@ def declared_charset(data: bytes) -> str | None:
 
 
 def read_page(path: Path) -> str:
-    """The bytes count for more than the declaration, which Notepad does not change when it saves as "ANSI"."""
+    """Decode a page. Its bytes outweigh its declared charset, which Notepad leaves as it is when it saves as "ANSI"."""
     with path.open("rb") as file:
         charset = declared_charset(file.read(2048))
     try:
         # Browsers take ISO 8859-1 for windows-1252, so pages that declare it hold curly quotes.
         return read_text(path, "cp1252" if charset in ("iso-8859-1", "latin1") else charset)
-    except OpacError:  # a character set that has no such name
+    except OpacError:  # an unknown character set
         return read_text(path)

@@ -1,4 +1,4 @@
-"""The library's own pages under /site/, their search, and the answer to their request forms."""
+"""Serve the library's own pages under /site/, search them, and answer their request forms."""
 
 import re
 from pathlib import Path
@@ -6,12 +6,15 @@ from urllib.parse import quote
 
 from flask import Response, abort, request, send_file
 
+from opac.bundle import BUNDLE
 from opac.errors import N_, RequestError
 from opac.expression import Term
 from opac.formats.highlight import Highlighter
 from opac.text import words
 from opac.web.state import RequestState
-from opac.web.static_site.files import TEXT_TYPES, TYPES, extension, public_file, read_page
+from opac.web.static_site.branding import branding_of
+from opac.web.static_site.files import TEXT_TYPES, TYPES, extension, public_file
+from opac.web.static_site.frame import finished_text
 
 _MOST_WORDS = 20
 _MOST_MATCHES = 30
@@ -21,7 +24,7 @@ _POLICY = "base-uri 'self'"
 
 
 def page(name: str = "") -> Response:
-    """The two views have no extension, so a web server that sends the files itself passes them on."""
+    """Send a file of the site. `search` and `request` have no extension, so Apache passes them on to this view."""
     state = RequestState.current()
     folder = state.settings.site or abort(404)
     if name == "search":
@@ -30,14 +33,14 @@ def page(name: str = "") -> Response:
         return _slip(state)
     if request.method == "POST":
         abort(405, ["GET", "HEAD"])
-    if name == "request":  # a slip that was bookmarked; nothing of it was kept
+    if name == "request":  # a bookmarked slip, whose content was never stored
         return _redirect(state, "")
     if not name or name.endswith("/"):
-        response = _send(_home(folder, name, state.language) or abort(404))
+        response = _send(state, _home(folder, name, state.language) or abort(404))
         response.vary.add("Accept-Language")
         return response
     if path := public_file(folder, name):
-        return _send(path)
+        return _send(state, path)
     return _redirect(state, f"{name}/") if _home(folder, f"{name}/", state.language) else abort(404)
 
 
@@ -50,10 +53,15 @@ def _home(folder: Path, inside: str, language: str) -> Path | None:
     return next(filter(None, (public_file(folder, inside + name) for name in names)), None)
 
 
-def _send(path: Path) -> Response:
+def _read(state: RequestState, path: Path) -> str:
+    is_demo = state.settings.databases[0].path.is_relative_to(BUNDLE / "demo")
+    return finished_text(path, branding_of(state.settings), demo_records=is_demo, examples=is_demo)
+
+
+def _send(state: RequestState, path: Path) -> Response:
     kind, policy = extension(path), _POLICY
     if kind in TEXT_TYPES:
-        text = read_page(path)
+        text = _read(state, path)
         response = Response(text, mimetype=TYPES[kind])
         policy += "" if _SCRIPTED.search(text) else ";script-src 'none'"
     else:
@@ -69,19 +77,22 @@ def _search(state: RequestState, folder: Path) -> Response:
     wanted = words(typed)
     if len(wanted) > _MOST_WORDS:
         raise RequestError(N_("Search this site for %(limit)d words at most."), limit=_MOST_WORDS)
-    matches = search_site(folder, wanted, state.language)
+    matches = search_site(folder, wanted, state.language, lambda path: _read(state, path))
     mark = Highlighter(Term(word, truncated=True) for word in wanted)
     return state.render("site/search.html", typed=typed, total=len(matches), matches=matches[:_MOST_MATCHES], mark=mark)
 
 
 def _slip(state: RequestState) -> Response:
-    """Each field's name is its label, so a librarian can add a field, or a form, in HTML alone."""
+    """Answer a request form with an e-mail link and a slip to print.
+
+    Each field's name is its label, so a librarian can add a field or a form in HTML alone.
+    """
     filled = [(label, " ".join(value.split())) for label, value in state.parameters if value.strip()]
     subject = dict(filled).get("subject") or state.translate(N_("Request to the library"))
     lines = [(label, value) for label, value in filled if label not in ("subject", "lang")]
     if not lines:
         raise RequestError(N_("The form is empty. Go back and fill it in."))
     body = "".join(f"{label}: {value}\r\n" for label, value in lines)
-    # All is percent-encoded, so nothing that was typed can add a header or a recipient.
+    # Everything is percent-encoded, so nothing that was typed can add a header or a recipient.
     mailto = f"mailto:{quote(state.settings.email, '@')}?subject={quote(subject, '')}&body={quote(body, '')}"
     return state.render("site/slip.html", subject=subject, lines=lines, mailto=mailto)
