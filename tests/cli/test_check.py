@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 
 import pytest
@@ -9,6 +10,8 @@ from opac.cli import main
 from tests.support import write_id, write_site
 
 BOOKS = [{1: "LIVRE", 2: f"{branch}-1", 10: "Un livre", 60: "12 F"} for branch in (10, 20)]
+
+posix_only = pytest.mark.skipif(os.name != "posix", reason="Windows has no file modes")
 
 
 def run(*arguments):
@@ -70,6 +73,9 @@ def test_the_demo_has_no_fault():
         ({"opac": "site = s"}, {"s/home.html": ""}, ["Warning", "no home page"]),
         ({"opac": "site = s"}, {"s/index.html": "<meta charset=utf-8>été"}, ["Warning", "accents of index.html"]),
         ({"opac": "site = s"}, {"s/index.html": '<form action="request">'}, ["Warning", "Set 'email'"]),
+        ({"opac": "site = s"}, {"s/index.html": '<p class="sample">'}, ["Warning", "invented examples", "index.html"]),
+        ({"opac": "logo = logo.png"}, {"logo.png": "text"}, ["Warning", "not a PNG", "'logo'"]),
+        ({"opac": "email = a@example.org"}, {}, ["Warning", "OAI-PMH identifiers", "set 'url'"]),
         ({}, {"index": ""}, ["Error", "needs a folder"]),
     ],
 )
@@ -111,7 +117,7 @@ def test_an_index_that_is_stale_is_a_warning_and_one_that_is_damaged_an_error(tm
     assert any(fault.startswith("Error") and "damaged" in fault and "opac index" in fault for fault in faults(settings))
 
 
-@pytest.mark.skipif(os.name != "posix", reason="Windows has no file modes")
+@posix_only
 def test_an_index_that_apache_could_not_read_is_reported_until_the_advice_is_followed(open_folder):
     settings = write_site(open_folder, BOOKS)
     run("index", settings)
@@ -119,3 +125,79 @@ def test_an_index_that_apache_could_not_read_is_reported_until_the_advice_is_fol
     (fault,) = faults(settings)
     assert os.system(fault.partition("run: ")[2]) == 0
     assert faults(settings) == []
+
+
+@pytest.fixture
+def apache_site(open_folder):
+    """A site with no fault. Its script names the system's Python, as the tests' own may be in a home folder."""
+    site = open_folder / f"site {len(list(open_folder.iterdir()))}"
+    run("init", site)
+    for name, old, new in [
+        ("config/param.ini", ";url =", "url ="),
+        ("opac.cgi", "(?s).*?(?=# The catalogue)", "#!/bin/sh\n"),
+    ]:
+        (site / name).write_text(re.sub(old, new, (site / name).read_text("utf-8"), count=1), "utf-8")
+    run("index", site)
+    assert faults(site) == []
+    return site
+
+
+@posix_only
+@pytest.mark.parametrize(
+    ("name", "mode", "complaint"),
+    [
+        ("config/param.ini", 0o600, "could not read"),
+        ("static/photo.JPG", 0o640, "could not read"),
+        ("static", 0o700, "could not read"),
+        ("", 0o750, "could not read the site"),
+        ("opac.cgi", 0o644, "not executable"),
+        ("opac.cgi", 0o744, "not executable"),
+    ],
+)
+def test_what_apache_could_not_open_is_a_warning_until_the_advice_is_followed(apache_site, name, mode, complaint):
+    (apache_site / name).touch()
+    (apache_site / name).chmod(mode)
+    (fault,) = faults(apache_site)
+    assert fault.startswith(f"Warning: {apache_site / name}")
+    assert complaint in fault
+    assert os.system(fault.partition("run: ")[2]) == 0
+    assert faults(apache_site) == []
+
+
+@posix_only
+@pytest.mark.parametrize(
+    ("start", "complaint"),
+    [
+        ("#!/gone/python", "/gone/python, which is not there"),
+        ("#!/bin/sh\n'''exec' '{home}/python' \"$0\"\n'''", "home is closed to other users"),
+        ("#!/bin/sh\r", "Windows line end"),
+    ],
+)
+def test_a_python_that_apache_could_not_start_is_a_warning(apache_site, start, complaint):
+    home = apache_site / "home"
+    home.mkdir(mode=0o700)
+    (home / "python").symlink_to("/bin/sh")
+    (apache_site / "opac.cgi").write_bytes(f"{start.format(home=home)}\n".encode())
+    (fault,) = faults(apache_site)
+    assert (fault.startswith("Warning"), complaint in fault) == (True, True)
+
+
+@posix_only
+def test_a_statistics_folder_that_apache_could_not_write_is_a_warning(apache_site):
+    file = apache_site / "config" / "param.ini"
+    file.write_text(file.read_text("utf-8").replace(";statistics =", "statistics ="), "utf-8")
+    (fault,) = faults(apache_site)
+    assert "could not write its statistics" in fault
+    (apache_site / "statistics").mkdir()
+    (apache_site / "statistics").chmod(0o777)
+    assert faults(apache_site) == []
+
+
+def test_the_many_indexes_of_a_wwwisis_application_share_one_line(tmp_path):
+    for name in "abc":
+        for extension in ("mst", "xrf"):
+            shutil.copy(BUNDLE / "demo" / f"unr.{extension}", tmp_path / f"{name}.{extension}")
+        (tmp_path / f"{name}.fst").write_text("10 4 v10")
+        (tmp_path / f"{name}.in").write_text(f"db={name}\nbool=eau\npft=v10")
+    (line,) = [line for line in run("check", tmp_path / "a.in").output.splitlines() if "not built" in line]
+    assert "and 2 more" in line

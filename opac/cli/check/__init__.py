@@ -1,4 +1,4 @@
-"""`opac check`"""
+"""`opac check`: look for faults in a catalogue, and say how to correct them."""
 
 import sys
 from collections import Counter
@@ -13,7 +13,7 @@ from opac.settings import settings_here
 @click.command("check")
 @click.argument("path", required=False)
 def command(path: str | None) -> None:
-    """Look for faults, and say how to mend each.
+    """Look for faults, and say how to correct each.
 
     It reads the settings, databases, formats, pages and index, and changes nothing. It fails if it finds an error.
     """
@@ -26,8 +26,9 @@ def command(path: str | None) -> None:
         counts[level] += 1
         label = click.style(f"{level}: ", fg="red" if level == ERROR else "yellow") if level else ""
         click.echo(label + message + (f"\n    {remedy}" if remedy else ""))
-    errors, warnings = (
-        f"{counts[level] or 'no'} {level.lower()}{'s' * (counts[level] != 1)}" for level in (ERROR, WARNING)
-    )
-    click.echo(f"Found {errors} and {warnings}.")
+    click.echo(f"Found {_count(counts[ERROR], 'error')} and {_count(counts[WARNING], 'warning')}.")
     sys.exit(1 if counts[ERROR] else 0)
+
+
+def _count(number: int, noun: str) -> str:
+    return f"1 {noun}" if number == 1 else f"{number or 'no'} {noun}s"

@@ -1,4 +1,4 @@
-"""What a check has to say."""
+"""Define what a check reports: errors, warnings and notes."""
 
 from typing import NamedTuple
 
@@ -14,4 +14,5 @@ class Finding(NamedTuple):
 
 
 def some(items: list[str], most: int = 5) -> str:
+    """List the first items and count the rest, as in "a, b and 3 more"."""
     return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" if len(items) > most else "")

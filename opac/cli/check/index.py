@@ -1,4 +1,4 @@
-"""The state of each index, and what can only be asked of one."""
+"""Check each index, and the `[library]` sections, which need one."""
 
 from collections.abc import Iterator
 
@@ -15,8 +15,10 @@ from opac.settings import Settings
 
 
 def check_index(job: IndexJob, settings: Settings, shared: bool) -> Iterator[Finding]:
-    """`shared` says that the index is meant for a web server's user too."""
+    """Check one index. With `shared`, Apache must be able to read it too."""
     folder, build = job.folder, f'Run: opac index "{settings.source}"'
+    ignored_files = job.warnings()
+    yield from (Finding(WARNING, line) for line in ignored_files)
     if file := next((path for path in (folder, *folder.parents) if path.is_file()), None):
         yield Finding(ERROR, f"{file}: this is a file, and the index needs a folder", "Correct 'index' under [opac].")
         return
@@ -36,7 +38,7 @@ def check_index(job: IndexJob, settings: Settings, shared: bool) -> Iterator[Fin
     if manifest.get("stamp") != job.fingerprint():
         yield Finding(WARNING, f"{folder}: the index is out of date, as a database or a setting has changed", build)
         return
-    yield Finding(NOTE, f"{folder}: the index is sound and up to date")
+    yield Finding(NOTE, f"{folder}: the index is sound" + ("" if ignored_files else " and up to date"))
     if settings.databases and folder == settings.index_folder:
         yield from _check_libraries(Catalog.open(folder), settings)
 

@@ -1,17 +1,19 @@
-"""Every check, in the order in which faults are best mended."""
+"""Run every check, in the order in which faults are best corrected."""
 
 from collections.abc import Iterator
 from pathlib import Path
 
 from opac.cli.check.databases import check_database
-from opac.cli.check.findings import ERROR, NOTE, WARNING, Finding
+from opac.cli.check.findings import ERROR, NOTE, WARNING, Finding, some
 from opac.cli.check.formats import check_format_settings
 from opac.cli.check.index import check_index
-from opac.cli.check.pages import check_site, check_templates
+from opac.cli.check.pages import check_logo, check_site, check_templates
+from opac.cli.check.web_server import check_web_server, site_folder
+from opac.cli.permissions import RUN, closed_to_web_server
 from opac.errors import OpacError
 from opac.ini import read_ini
 from opac.refresh import index_jobs
-from opac.settings import Settings, load_settings
+from opac.settings import DEMO, Settings, load_settings
 from opac.wwwisis.check import check_application
 
 
@@ -31,23 +33,43 @@ def check_installation(path: str | Path | None) -> Iterator[Finding]:
         yield from check_templates(settings.templates, settings)
     if settings.site and settings.databases:
         yield from check_site(settings.site, settings)
-    yield from _check_indexes(settings)
+    if settings.logo:
+        yield from check_logo(settings.logo)
+    folder = site_folder(settings)
+    if folder:
+        yield from check_web_server(folder, settings)
+    yield from _check_indexes(settings, folder)
+    if settings.databases and not settings.url and settings.source != DEMO:
+        # A database that is only being tried out has no harvesters yet.
+        level = WARNING if folder or settings.email else NOTE
+        message = "without 'url', OAI-PMH identifiers follow each request's Host header, so a record can get several"
+        yield Finding(level, message, "Before anyone harvests the catalogue, set 'url' under [opac] to its public URL.")
 
 
 def _graded(errors: list[str], warnings: list[str], remedy: str = "") -> list[Finding]:
     return [*(Finding(ERROR, line, remedy) for line in errors), *(Finding(WARNING, line) for line in warnings)]
 
 
-def _check_indexes(settings: Settings) -> Iterator[Finding]:
+def _check_indexes(settings: Settings, site: Path | None) -> Iterator[Finding]:
     shared = _sets_index_folder(settings.source)
-    if not shared and (settings.source.parent.parent / "opac.cgi").is_file():
+    if site and not shared:
         message = "the index is in your own cache folder, where Apache would not look"
         yield Finding(WARNING, message, "Set 'index = ../index' under [opac].")
+    if site and closed_to_web_server([site], RUN):
+        shared = False  # already reported
+    # A WWWISIS application has an index for each database, so what several have in common is said once.
+    folders: dict[Finding, list[str]] = {}
     try:
         for job in index_jobs(settings):
-            yield from check_index(job, settings, shared)
+            for finding in check_index(job, settings, shared):
+                message = finding.message.removeprefix(f"{job.folder}: ")
+                names = folders.setdefault(finding._replace(message=message), [])
+                if message != finding.message:
+                    names.append(str(job.folder))
     except OpacError as error:
-        yield Finding(ERROR, str(error), "Correct that, and check again: the index depends on it.")
+        folders[Finding(ERROR, str(error), "Correct that, and check again: the index depends on it.")] = []
+    for finding, names in folders.items():
+        yield finding._replace(message=f"{some(names, 1)}: {finding.message}") if names else finding
 
 
 def _sets_index_folder(source: Path) -> bool:
