@@ -6,7 +6,7 @@ import click
 
 from opac.cli.check.findings import some
 from opac.cli.init.identity import Identity, read_identity, update_pages, update_settings
-from opac.cli.init.site_folder import SETTINGS, NewSite, plan_site, write_site
+from opac.cli.init.site_folder import SETTINGS, NewSite, design_site, write_site
 from opac.cli.permissions import closed_to_web_server, python_out_of_reach
 from opac.cli.terminal import warn
 from opac.errors import OpacError
@@ -53,7 +53,7 @@ def command(folder: Path, database: str | None, name: str | None, logo: Path | N
     """
     identity = read_identity(name, logo, colour)
     present = _present_settings(folder, needed=any(identity))
-    site = plan_site(folder, database, present)
+    site = design_site(folder, database, present)
     kept = write_site(folder, site)
     is_new = SETTINGS not in kept
     if is_new and site.detected:

@@ -27,7 +27,7 @@ class NewSite(NamedTuple):
     detected: Detected | None
 
 
-def plan_site(folder: Path, source: str | None, present: Settings | None) -> NewSite:
+def design_site(folder: Path, source: str | None, present: Settings | None = None) -> NewSite:
     """Return every file of the site. Nothing is written yet, so a database that cannot be read leaves no trace.
 
     `folder` is already resolved. `present` holds the site's settings if it has some.

@@ -10,7 +10,7 @@ from opac.web.logo import Logo, current_logo
 
 _DEMO_NAME = "Demo library"
 _BANNER = re.compile(
-    r'(?P<start><header>\s*<a href="(?P<up>(?:\.\./)*)index[^"]*">)(?P<logo><img[^>]*>)?(?P<name>[^<]*)(?=</a>)'
+    r'(?P<start><header>\s*<a href="(?P<up>(?:\.\./)*)index[^>]*>)(?P<logo><img[^>]*>)?(?P<name>[^<]*)(?=</a>)'
 )
 # In the page itself, because the style sheet of an older site has no rule for a logo.
 _LOGO_STYLE = (
