@@ -18,7 +18,9 @@ def headings(
     """Return a link to each heading's search, followed by its form in the original script if it has one."""
     links = []
     for text in texts:
-        url = escape(to.heading(name, about.filed(text)))
+        url = to.heading(name, about.filed(text))
+        if "&" in url:  # every other special character is percent-encoded
+            url = escape(url)
         original = about.originals and about.original(text)
         links.append(f'<a href="{url!s}">{mark(text)!s}</a>' + (f" <bdi>{mark(original)!s}</bdi>" if original else ""))
     return Markup(separator.join(links))

@@ -70,6 +70,10 @@ def assemble(settings: Settings) -> Flask:
         register(app, settings)
     app.register_error_handler(Exception, error_pages.handle_error)
     app.after_request(responses.finalize_response)
+    if settings.statistics:
+        from opac.web.statistics import count_request
+
+        app.after_request(count_request)  # runs before finalize_response, which may turn a page into a 304
     if settings.url:
         app.wsgi_app = PublicUrlMiddleware(app.wsgi_app, settings.url)  # type: ignore[method-assign]
     return app

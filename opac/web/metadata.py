@@ -8,16 +8,14 @@ from markupsafe import Markup
 
 from opac.formats.dublin_core import dublin_core
 from opac.formats.marc21 import as_marc
-from opac.records.marc import to_marcxml
+from opac.records.marc import NOT_IN_XML, to_marcxml
 from opac.web.state import RequestState
-
-_NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def render_xml(state: RequestState, template: str, mimetype: str = "text/xml", **values: Any) -> Response:
     """Render a template of `protocols/`. A character that XML forbids becomes a space."""
     response = state.render(f"protocols/{template}.xml", 200, mimetype, **values)
-    response.set_data(_NOT_IN_XML.sub(" ", response.get_data(as_text=True)))
+    response.set_data(NOT_IN_XML.sub(" ", response.get_data(as_text=True)))
     response.access_control_allow_origin = "*"
     return response
 

@@ -1,6 +1,5 @@
 """Add security headers, cache headers and compression to every response."""
 
-import hashlib
 import zlib
 from collections.abc import Iterable, Iterator
 from functools import cache
@@ -13,7 +12,7 @@ from opac.web.urls import request_origin
 
 # The catalogue's pages have no script. A library's static and WWWISIS pages set a policy of their own.
 POLICY = "default-src 'none';style-src 'unsafe-inline' 'self';img-src 'self' data:;form-action 'self';base-uri 'none'"
-_DEFAULTS = {"Content-Security-Policy": POLICY, "X-Content-Type-Options": "nosniff", "Referrer-Policy": "same-origin"}
+_SECURITY = {"Content-Security-Policy": POLICY, "X-Content-Type-Options": "nosniff", "Referrer-Policy": "same-origin"}
 # Scripts of any site may call these views. Before some requests, such as SOAP's, the browser asks with OPTIONS.
 _CROSS_ORIGIN = ("sru.views.answer", "oai.views.answer", "views.search.search_json")
 _PREFLIGHT = {
@@ -27,15 +26,15 @@ _SHORTEST_GZIPPED = 300
 
 
 def finalize_response(response: Response) -> Response:
-    headers = response.headers
-    for name, value in _DEFAULTS.items():
-        headers.setdefault(name, value)
+    headers, method = response.headers, request.method
+    repeatable = method in ("GET", "HEAD") and response.status_code in (200, 304)
+    defaults = {**_SECURITY, "Cache-Control": _FRESH if repeatable else "no-store"}
+    if method == "OPTIONS" and request.endpoint in _CROSS_ORIGIN:
+        defaults |= {**_PREFLIGHT, "Access-Control-Allow-Methods": headers.get("Allow", "")}
+    present = set(headers.keys(lower=True))  # `setdefault` raises and catches an exception for each
+    headers.extend([(name, value) for name, value in defaults.items() if name.lower() not in present])
     if response.status_code == 308 and not request.host:  # Werkzeug's redirect to a final slash lacks the host too
         response.location = request_origin(request) + response.location.partition("://")[2]
-    if request.method == "OPTIONS" and request.endpoint in _CROSS_ORIGIN:
-        headers.extend({**_PREFLIGHT, "Access-Control-Allow-Methods": headers.get("Allow", "")})
-    repeatable = request.method in ("GET", "HEAD") and response.status_code in (200, 304)
-    headers.setdefault("Cache-Control", _FRESH if repeatable else "no-store")
     if response.direct_passthrough or response.status_code == 304:  # a file, which has its own ETag
         return response
     headers["Vary"] = ", ".join([*headers.getlist("Vary"), "Accept-Encoding"])
@@ -44,20 +43,19 @@ def finalize_response(response: Response) -> Response:
         if compress:
             del headers["Content-Length"]
             response.response, headers["Content-Encoding"] = _gzipped(response.iter_encoded()), "gzip"
-        if request.method == "HEAD":
+        if method == "HEAD":
             # Without a length, waitress would end the empty body with a last chunk, which HEAD does not allow.
             response.content_length = sum(map(len, response.iter_encoded()))
         return response
     body = response.get_data()
     if repeatable:
         # Weak, because the same tag stands for the page compressed or not.
-        tag = hashlib.sha1(body, usedforsecurity=False).hexdigest()[:16]
-        headers["ETag"] = f'W/"{tag}"'
-        if request.if_none_match.contains_weak(tag):
-            response.status_code = 304
+        response.add_etag(weak=True)
+        if "HTTP_IF_NONE_MATCH" in request.environ and response.make_conditional(request).status_code == 304:
             return response
     if compress and len(body) >= _SHORTEST_GZIPPED:
-        response.set_data(b"".join(_gzipped([body])))
+        end_of_style = max(body.find(b"</style>"), 0)
+        response.set_data(b"".join(_gzipped([body[:end_of_style], body[end_of_style:]])))
         headers["Content-Encoding"] = "gzip"
     return response
 
@@ -77,6 +75,7 @@ def _is_text(mimetype: str) -> bool:
 
 
 def _gzipped(chunks: Iterable[bytes]) -> Iterator[bytes]:
-    compressor = zlib.compressobj(wbits=_GZIP)
-    yield from filter(None, map(compressor.compress, chunks))
+    """Compress each chunk as a block with its own code table, which makes a page of CSS and HTML smaller."""
+    compressor = zlib.compressobj(level=7, wbits=_GZIP, memLevel=7)  # on a page, smaller and quicker than the defaults
+    yield from filter(None, (compressor.compress(chunk) + compressor.flush(zlib.Z_BLOCK) for chunk in chunks))
     yield compressor.flush()

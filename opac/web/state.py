@@ -1,6 +1,6 @@
 """Hold what lasts as long as the app (`AppState`), and what lasts for one request (`RequestState`)."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from functools import cache, cached_property, lru_cache, partial
 from typing import Any
 
@@ -34,6 +34,7 @@ class AppState:
         self.templates = make_environment(settings, compiled)
         self.translations = cache(partial(load_translations, compiled=compiled))
         self.options = lru_cache(maxsize=256)(self._options)  # bounded, because visitors choose the values
+        self.fragments: dict[Hashable, Markup] = {}
 
     def _options(self, language: str, name: str, chosen: str | int) -> Markup:
         return select_options(self.settings, self.translations(language).gettext, name, chosen)
@@ -60,7 +61,8 @@ class RequestState:
         self.chosen_language = chosen if chosen in LANGUAGES else ""
         self.language = self.chosen_language or _accepted_language() or self.settings.language
         translations = service.translations(self.language)
-        self.translate, self.ngettext = translations.gettext, translations.ngettext
+        # Jinja calls a `partial` a good deal quicker than a bound method.
+        self.translate, self.ngettext = partial(translations.gettext), partial(translations.ngettext)
         self.options = partial(service.options, self.language)
         self.addresses = Urls(request_origin(request), request.script_root, self.chosen_language)
 
@@ -152,6 +154,15 @@ class RequestState:
         macro: Callable[..., str] = vars(template.module)["display"]
         return macro
 
+    def cached(self, *key: Hashable, caller: Callable[[], Markup]) -> Markup:
+        """Render the body of a `{% call %}` block once for each language and key. The key is all that it reads."""
+        fragments, key = self.service.fragments, (self.language, *key)
+        if (fragment := fragments.get(key)) is None:
+            if len(fragments) >= _MAX_FRAGMENTS:
+                fragments.clear()
+            fragment = fragments[key] = caller()
+        return fragment
+
     def in_other_languages(self) -> list[tuple[str, str]]:
         """Return the code of each other language, with this page's URL in that language."""
         pairs = [] if isinstance(self._parameters, RequestError) else self._parameters
@@ -164,13 +175,13 @@ class RequestState:
         text = self.service.templates.get_template(template).render({"mark": _NO_MARKS, **context, **values})
         if self.settings.ascii and mimetype == "text/html":
             text = as_ascii(text)
-        response = Response(text, status, mimetype=mimetype)
-        response.headers.extend([("Content-Language", self.language), ("Vary", "Accept-Language")])
+        headers = [("Content-Language", self.language), ("Vary", "Accept-Language")]
         if self.robots and mimetype == "text/html":
-            response.headers["X-Robots-Tag"] = self.robots  # for a library whose own base.html lacks the tag
-        return response
+            headers.append(("X-Robots-Tag", self.robots))  # for a library whose own base.html lacks the tag
+        return Response(text, status, headers, mimetype)
 
 
+_MAX_FRAGMENTS = 64
 _NO_MARKS = Highlighter()
 _OPEN_TO_CRAWLERS = ("views.search.home", "views.record.record")
 

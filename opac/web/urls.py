@@ -48,7 +48,7 @@ class Urls:
 
     def page(self, path: str = "", pairs: Iterable[tuple[str, object]] = (), /, **parameters: object) -> str:
         """Return the URL of `path`. Keyword parameters with an empty value are left out."""
-        given = [*pairs, *(pair for pair in {"lang": self._lang, **parameters}.items() if pair[1])]
+        given = [*pairs, *[pair for pair in {"lang": self._lang, **parameters}.items() if pair[1]]]
         return f"{self.root}{path}?{_query(given)}" if given else self.root + path
 
     @staticmethod
@@ -72,7 +72,8 @@ class Urls:
         return f"{self.root}search?{name}={filed.translate(_QUOTED)}{self._lang and '&lang='}{self._lang}"
 
     def record(self, about: Description, extension: str = "", **parameters: object) -> str:
-        return self.page(f"record/{quote(about.database)}/{about.mfn}{extension and '.'}{extension}", **parameters)
+        path = f"record/{quote(about.database)}/{about.mfn}{extension and '.'}{extension}"
+        return self.page(path, **parameters) if parameters or self._lang else self.root + path
 
 
 class PublicUrlMiddleware:

@@ -3,6 +3,7 @@
 import gzip
 import html
 import io
+import re
 import socket
 from urllib.parse import urlsplit
 
@@ -166,3 +167,18 @@ def test_head_of_an_export_gives_its_length_and_nothing_after_the_headers(demo_a
         head, _, rest = b"".join(iter(lambda: connection.recv(4096), b"")).partition(b"\r\n\r\n")
     assert rest == b""
     assert b"Content-Length: %d" % len(demo_app.test_client().get("/search.ris?q1=eau", headers=headers).data) in head
+
+
+def test_the_cached_part_of_the_form_shows_each_reader_only_their_own_choices(demo):
+    choices = {"f1": "title", "op2": "OR", "q3": "thé", "f4": "author", "type": "THESE", "library": "medicale"}
+    choices |= {"format": "COMPLET", "size": "25", "expr": "EAU", "lang": "pt"}
+    forms = [demo.get("/", query_string=dict([choice])).text for choice in choices.items()]
+    forms = [re.search("<summary>.*</details>", page)[0] for page in (demo.get("/").text, *forms)]
+    assert len(set(forms)) == len(forms)
+
+
+def test_visitors_cannot_fill_the_caches_of_the_form(catalogue):
+    client = catalogue([{10: "Eau"}])
+    for size in range(1, 70):
+        client.get(f"/?size={size}")
+    assert len(client.application.extensions["opac"].fragments) <= 64
