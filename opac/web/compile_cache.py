@@ -8,7 +8,7 @@ from jinja2 import BytecodeCache
 from jinja2.bccache import Bucket
 
 from opac import __version__
-from opac.index.generations import copy_read_permissions
+from opac.records.atomic import copy_read_permissions
 
 
 class CompileCache(BytecodeCache):
