@@ -9,17 +9,18 @@ from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
 from opac.errors import OpacError
-from opac.index.build.writer import build
+from opac.index.build.base import Base, FullBuildNeeded
+from opac.index.build.writer import IndexSource, build
 from opac.index.generations import Manifest, UnusableIndex, build_lock, complete_generations, read_manifest
-from opac.index.jobs import IndexJob, same_settings
+from opac.index.jobs import IndexJob, fingerprint_of, same_settings
 from opac.index.sources import catalogue_job
-from opac.settings import Settings
+from opac.settings import Settings, load_settings
 
-# Given about how many records there are, a context in which a function is told of those that are done.
+# A progress bar factory: call it with the estimated total to get a context manager that yields `advance(count)`.
 Progress = Callable[[int], AbstractContextManager[Callable[[int], None]]]
 
 
-def _unshown(expected: int) -> AbstractContextManager[Callable[[int], None]]:
+def _no_progress_bar(expected: int) -> AbstractContextManager[Callable[[int], None]]:
     return nullcontext(lambda records: None)
 
 
@@ -44,15 +45,15 @@ def refresh(
     *,
     force: bool = False,
     processes: int = 1,
-    progress: Progress = _unshown,
+    progress: Progress = _no_progress_bar,
 ) -> bool:
-    """Gives whether the index was built. On an error the old one stays as it was."""
-    # Looked at before the lock too, which a read-only index does not allow.
-    if not force and (old := _usable(job, say)) and old.get("stamp") == job.fingerprint():
+    """Update or rebuild the index if it is out of date, and return whether it was. An error leaves it as it is."""
+    # Checked before the lock is taken too, since a read-only index cannot be locked.
+    if not force and (old := _usable_manifest(job, say)) and old.get("stamp") == job.fingerprint():
         return False
-    fingerprint, sources = job.fingerprint(), job.sources()
+    fingerprint, rules, sources = job.fingerprint(), job.rules_fingerprint(), job.sources()
     with build_lock(job.folder):
-        old = None if force else _usable(job, lambda message: None)
+        old = None if force else _usable_manifest(job, lambda message: None)
         if old and old.get("stamp") == fingerprint:
             return False
 
@@ -61,10 +62,25 @@ def refresh(
                 raise OpacError("a database changed while it was being read; index it again once the copy has finished")
             if not force:
                 _refuse_great_loss(manifest, old)
-            return {**manifest, "stamp": fingerprint}
+            return {**manifest, "stamp": fingerprint, "rules": rules}
 
-        with progress(sum(source.expected or 0 for source in sources)) as advance:
-            build(job.folder, sources, processes=processes, progress=advance, approve=approve)
+        def write(sources: list[IndexSource], base: Base | None) -> None:
+            with progress(sum(source.expected or 0 for source in sources)) as advance:
+                build(
+                    job.folder,
+                    sources,
+                    base=base,
+                    data_folder=job.data_folder,
+                    processes=processes,
+                    progress=advance,
+                    approve=approve,
+                )
+
+        can_update = old and rules and old.get("rules") == rules
+        try:
+            write(sources, Base(job.folder / complete_generations(job.folder)[0]) if can_update else None)
+        except FullBuildNeeded:
+            write(job.sources(), None)
     return True
 
 
@@ -74,14 +90,14 @@ def ensure(
     warn: Callable[[str], None],
     *,
     processes: int = 1,
-    progress: Progress = _unshown,
+    progress: Progress = _no_progress_bar,
 ) -> None:
-    """Refresh the index for a server, which had rather answer from an old one than not at all."""
+    """Refresh the index for a server. If that fails, warn and keep the old index, provided that it is safe."""
     try:
         refresh(job, say, processes=processes, progress=progress)
     except OpacError as error:
         # An index made by other settings may show what these keep private.
-        old = _usable(job, lambda message: None)
+        old = _usable_manifest(job, lambda message: None)
         if not old or not same_settings(old.get("stamp", ""), job.fingerprint()):
             raise
         warn(f"The last good index is kept: {error}")
@@ -89,22 +105,27 @@ def ensure(
 
 
 def report(job: IndexJob, say: Callable[[str], None], warn: Callable[[str], None]) -> None:
-    """What the index holds, what was detected, and what could not be read."""
+    """Say what the index holds and what was detected, and warn of what could not be read."""
     manifest = load_valid_manifest(job, thorough=False)
     for database in manifest["databases"]:
         first, *more = database.get("notes") or [""]
-        count = f"{database['records']:,} record{'s' * (database['records'] != 1)}"
+        count = count_of_records(database["records"])
         for line in (f"{database.get('file', database['name'])}: {count}; {first}".removesuffix("; "), *more):
             say(line)
-    for loss in losses(manifest):
-        warn(loss)
+    warnings = [warning for database in manifest["databases"] for warning in database.get("warnings", ())]
+    for warning in (*job.warnings(), *warnings, *losses(manifest)):
+        warn(warning)
+
+
+def count_of_records(count: int) -> str:
+    return "1 record" if count == 1 else f"{count:,} records"
 
 
 def losses(manifest: Manifest) -> list[str]:
     return [loss for database in manifest["databases"] for loss in database.get("losses", ())]
 
 
-def _usable(job: IndexJob, say: Callable[[str], None]) -> Manifest | None:
+def _usable_manifest(job: IndexJob, say: Callable[[str], None]) -> Manifest | None:
     try:
         return load_valid_manifest(job)
     except UnusableIndex as error:
@@ -114,14 +135,21 @@ def _usable(job: IndexJob, say: Callable[[str], None]) -> Manifest | None:
 
 
 def _refuse_great_loss(new: Manifest, old: Manifest | None) -> None:
-    """Settings that name another file are no accident of copying."""
-    before = {(one["name"], one.get("file")): one["records"] for one in old["databases"]} if old else {}
+    """Raise if a database lost more than half its records, which usually means an incomplete copy.
+
+    Hidden records are not lost. The check is skipped if the settings now point to a different file.
+    """
+
+    def read(database: Manifest) -> int:
+        return int(database["records"] + database.get("hidden", 0))
+
+    before = {(one["name"], one.get("file")): read(one) for one in old["databases"]} if old else {}
     for database in new["databases"]:
-        count, lost = database["records"], database.get("losses")
+        count, lost = read(database), database.get("losses")
         had = before.get((database["name"], database.get("file")), 0)
         if 2 * count < had:
             raise OpacError(
-                f"{database['file']}: only {count:,} records could be read, where the index has {had:,}"
+                f"{database['file']}: only {count_of_records(count)} could be read, where the index has {had:,}"
                 f"{f' ({lost[0]})' if lost else ''}; if that is right, run 'opac index --force'"
             )
         if lost and not count:
@@ -134,12 +162,19 @@ RETRY = 600  # polls before a build that failed is tried again: the disk may hav
 
 
 class Watcher:
-    def __init__(self, index_jobs: Sequence[IndexJob], rebuild: Callable[[], None]) -> None:
-        self._jobs, self._rebuild = index_jobs, rebuild
+    """Call `rebuild` once the indexes have been out of date, and their files unchanged, for a few polls."""
+
+    def __init__(self, source: Path, jobs: Sequence[IndexJob], rebuild: Callable[[], None]) -> None:
+        self._source, self._jobs, self._rebuild = source, jobs, rebuild
+        self._source_state = fingerprint_of(None, [source])
         self._fingerprints: list[str] = []
         self._quiet = 0
 
     def poll(self) -> None:
+        # A new privacy rule in the settings stops the catalogue until the index follows it.
+        if (state := fingerprint_of(None, [self._source])) != self._source_state:
+            self._source_state = state  # so an error in the settings is reported once
+            self._jobs = index_jobs(load_settings(self._source))
         fingerprints = [job.fingerprint() for job in self._jobs]
         self._quiet = self._quiet + 1 if fingerprints == self._fingerprints else 0
         self._fingerprints = fingerprints
@@ -157,19 +192,24 @@ def _indexed_fingerprint(job: IndexJob) -> str | None:
 
 
 def watch(source: Path, index_jobs: Sequence[IndexJob], say: Callable[[str], None]) -> None:
+    """Keep the indexes up to date, from a background thread. `source` is what the settings were loaded from."""
+
     def rebuild() -> None:
         say("The index is out of date. The old one answers until the new one is ready.")
         # In a process of its own, a build neither slows the pages nor leaves its memory behind.
         subprocess.run([sys.executable, "-m", "opac", "index", str(source)], check=False, stdin=subprocess.DEVNULL)
 
     def keep_polling() -> None:
-        watcher = Watcher(index_jobs, rebuild)
+        watcher = Watcher(source, index_jobs, rebuild)
+        last_error = ""
         while True:
             time.sleep(POLL)
             try:
                 watcher.poll()
+                last_error = ""
             except (OSError, OpacError) as error:
-                say(f"Warning: the databases could not be looked at: {error}")
-                time.sleep(60 * POLL)
+                if str(error) != last_error:
+                    say(f"Warning: the index cannot be kept up to date: {error}")
+                last_error = str(error)
 
     threading.Thread(target=keep_polling, name="watcher", daemon=True).start()

@@ -197,7 +197,7 @@ def test_naming_a_smaller_database_needs_no_force(site):
 
 def test_a_replacement_that_lost_most_records_needs_force(site):
     site.replace(NEW[:1])
-    with pytest.raises(opac.OpacError, match=r"only 1 records could be read, where the index has 3.*--force"):
+    with pytest.raises(opac.OpacError, match=r"only 1 record could be read, where the index has 3.*--force"):
         site.refresh()
     assert site.titles() == ["Eau ancienne"] * 3
     site.refresh(force=True)
@@ -222,7 +222,7 @@ def flip_a_byte(path):
 
 
 @pytest.mark.parametrize("damage", [flip_a_byte, lambda path: path.write_bytes(b""), lambda path: path.unlink()])
-@pytest.mark.parametrize("name", ["manifest.json", "descriptions", "keys0_all.trm"])
+@pytest.mark.parametrize("name", ["manifest.json", "records-base", "keys0-base_all.trm"])
 def test_a_damaged_index_is_built_again(site, name, damage):
     damage(site.generations()[0] / name)
     assert mfns(opac.create_app(site.settings).test_client(), q1="ancienne") == [1, 2, 3]
@@ -254,7 +254,7 @@ def test_under_cgi_a_missing_index_is_a_503_and_is_not_built(tmp_path, monkeypat
 
 def test_the_watcher_waits_for_a_copy_to_settle_and_does_not_hammer_a_failure(site):
     attempts = []
-    watcher = Watcher([site.job], lambda: attempts.append(True))
+    watcher = Watcher(site.settings, [site.job], lambda: attempts.append(True))
     for size in (0, 0, 0, 0, 0, 1, 2, 3, 4, 5):
         if size:
             site.replace(NEW * size)

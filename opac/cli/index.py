@@ -11,7 +11,7 @@ from opac.settings import load_settings, settings_here
 
 @click.command("index")
 @click.argument("path", required=False)
-@click.option("--force", is_flag=True, help="Build even if nothing changed, or if most of the records have gone.")
+@click.option("--force", is_flag=True, help="Build it all again, even if most of the records have gone.")
 def command(path: str | None, force: bool) -> None:
     """Bring the index up to date.
 
@@ -22,9 +22,10 @@ def command(path: str | None, force: bool) -> None:
     settings = load_settings(path or settings_here())
     for job in index_jobs(settings):
         started = time.monotonic()
-        if not refresh(job, warn, force=force, processes=PROCESSES, progress=progress_bar):
-            click.echo(f"The index in {job.folder} is up to date.")
-            continue
+        built = refresh(job, warn, force=force, processes=PROCESSES, progress=progress_bar)
         report(job, click.echo, warn)
-        click.echo(f"Indexed in {time.monotonic() - started:.1f} s, into {job.folder}")
+        if built:
+            click.echo(f"Indexed in {time.monotonic() - started:.1f} s, into {job.folder}")
+        else:
+            click.echo(f"The index in {job.folder} is up to date.")
     AppState(settings).compile_all()

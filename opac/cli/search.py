@@ -20,7 +20,7 @@ from opac.settings import load_settings
 @click.option("--limit", type=click.IntRange(0), metavar="N", help="Show only the first N records.")
 def command(path: str, expression: str, limit: int | None) -> None:
     """List the records that an ISIS expression finds, as the expert box would."""
-    parse(expression)  # a slip should not wait for a build
+    parse(expression)  # a syntax error should not wait for a build
     settings = load_settings(path)
     job = next(iter(index_jobs(settings)), None)
     if not job:
@@ -28,7 +28,7 @@ def command(path: str, expression: str, limit: int | None) -> None:
     ensure(job, lambda line: None, warn, processes=PROCESSES, progress=progress_bar)
     catalog = Catalog.open(job.folder)
     hits = catalog.search(expression)
-    click.echo(f"{len(hits)} record{'s' * (len(hits) != 1)}")
+    click.echo("1 record" if len(hits) == 1 else f"{len(hits)} records")
     for document in islice(hits.documents(), limit):
         about, record = catalog.description(document), catalog.record(document)
         if about.database:

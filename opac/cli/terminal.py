@@ -1,4 +1,4 @@
-"""How the commands talk to the librarian while they index."""
+"""Print notes, warnings and a progress bar while a command indexes."""
 
 import os
 import sys
@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 import click
 
-# More would wait for the one process that reads the database, and each takes memory.
+# More processes would wait for the one process that reads the database, and each takes memory.
 PROCESSES = min(os.cpu_count() or 1, 4)
 
 

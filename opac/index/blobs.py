@@ -1,9 +1,10 @@
-"""A file of numbered byte strings, read in place so that opening it costs the same at any size."""
+"""A file of numbered byte strings. It is read in place, so opening it costs the same at any size."""
 
 import mmap
 from array import array
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from pathlib import Path
+from typing import Literal
 
 _OFFSET = array("Q").itemsize
 
@@ -14,7 +15,7 @@ def map_file(path: Path) -> mmap.mmap:
 
 
 class BlobWriter:
-    """The layout is the entries, then where each starts and the last one ends, then their number."""
+    """Write the entries, then the offset of each and of the end of the last, then their number."""
 
     def __init__(self, path: Path) -> None:
         self._path = path
@@ -49,10 +50,6 @@ class BlobFile:
     def __getitem__(self, number: int) -> bytes:
         return self._data[self._offsets[number] : self._offsets[number + 1]]
 
-    def integers(self, number: int) -> memoryview:
-        """An entry written from an `array("I")`, without copying it."""
-        return self._view[self._offsets[number] : self._offsets[number + 1]].cast("I")
-
-    def containing(self, needle: bytes, numbers: Iterable[int]) -> Iterator[int]:
-        find, offsets = self._data.find, self._offsets
-        return (number for number in numbers if find(needle, offsets[number], offsets[number + 1]) >= 0)
+    def integers(self, number: int, typecode: Literal["H", "I", "Q"] = "I") -> memoryview:
+        """Return an entry that was written from an array, without copying it."""
+        return self._view[self._offsets[number] : self._offsets[number + 1]].cast(typecode)

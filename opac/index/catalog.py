@@ -1,9 +1,6 @@
 """One generation of the index, open for reading. It never changes, so threads can share it."""
 
-import marshal
-from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property
 from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, overload
@@ -16,8 +13,10 @@ from opac.index.datestamps import Datestamps
 from opac.index.evaluation import Budget, Documents, Evaluation
 from opac.index.generations import Manifest, UnusableIndex, build_lock, complete_generations, read_manifest
 from opac.index.key_normalizer import KeyNormalizer
-from opac.index.keyspaces import Dictionaries, FstSpace, ProfileSpace, fst_space
+from opac.index.keyspaces import FstSpace, ProfileSpace, fst_space
 from opac.index.ordering import Ordering
+from opac.index.postings import Dictionaries
+from opac.index.record_store import RecordFile
 from opac.index.sort_keys import ORDERINGS
 from opac.records.description import Description
 from opac.records.record import Record
@@ -28,33 +27,40 @@ if TYPE_CHECKING:
 
 class IndexedDatabase(NamedTuple):
     name: str
-    documents: range
+    documents: Documents
     about: Manifest
     own_keys: FstSpace | None
 
 
 class Catalog:
-    """Records and their keys. `build`, `open` and `search` are public; the rest serves our own pages."""
+    """Records and their keys. `build`, `open` and `search` are public; the rest serves our own pages.
+
+    A *document* is a record's number in the index. An update leaves gaps in these numbers and gives changed records
+    new ones, so their order means nothing: use `orderings`.
+    """
 
     def __init__(self, generation: Path) -> None:
         """Every file is opened here, because the next build removes them."""
         self.generation, self.manifest = generation.name, read_manifest(generation)
-        dictionaries = Dictionaries(generation, self.manifest["dictionaries"])
-        self._records, self._descriptions = BlobFile(generation / "records"), BlobFile(generation / "descriptions")
+        segments = self.manifest["segments"]
+        self._records = [RecordFile(generation / f"records-{segment['name']}") for segment in segments]
+        table = BlobFile(generation / "documents")
+        members = [BitMap.deserialize(table[number]) for number in range(len(table))]
+        self.everything: Documents = BitMap().union(*members)
+        removed = BitMap(range(len(self._records[0]))) - self.everything
+        dictionaries = Dictionaries(generation, [name for one in segments for name in one["dictionaries"]], removed)
         self.datestamps = Datestamps(generation / "datestamps", self.manifest["built"])
         self.orderings = {name: Ordering(generation / f"by-{name}") for name in ORDERINGS}
-        self.keys = ProfileSpace(dictionaries, BlobFile(generation / "wordings"))
+        self.keys = ProfileSpace(dictionaries, self.orderings["mfn"], BlobFile(generation / "vocabulary"))
         # For each facet, its values and their documents, once a request has needed them.
         self.filters: dict[str, list[tuple[str, Documents]]] = {}
         self.databases: dict[str, IndexedDatabase] = {}
-        postings = BlobFile(generation / "postings")
         for number, about in enumerate(self.manifest["databases"]):
-            normalizer = about["keying"] and KeyNormalizer.from_json(about["keying"])
-            own = (
-                FstSpace(dictionaries, fst_space(number), postings, normalizer, about["groups"]) if normalizer else None
-            )
-            documents = range(about["first"], about["first"] + about["records"])
-            self.databases[about["name"]] = IndexedDatabase(about["name"], documents, about, own)
+            own = None
+            if about["keying"]:
+                normalizer = KeyNormalizer.from_json(about["keying"])
+                own = FstSpace(fst_space(number), dictionaries, self.orderings["mfn"], normalizer, about["groups"])
+            self.databases[about["name"]] = IndexedDatabase(about["name"], members[number], about, own)
 
     @classmethod
     def build(cls, folder: str | Path, records: Iterable[Record], fst: "Fst") -> "Catalog":
@@ -68,7 +74,7 @@ class Catalog:
 
     @classmethod
     def open(cls, folder: str | Path) -> "Catalog":
-        """The newest sound generation. The newest of all may be half copied, or removed while it is being opened."""
+        """Open the newest valid generation. The newest of all may be half copied, or be removed meanwhile."""
         failure, tried = UnusableIndex(f"{folder}: there is no index here"), set()
         while untried := [name for name in complete_generations(Path(folder)) if name not in tried]:
             tried.add(untried[0])
@@ -81,7 +87,7 @@ class Catalog:
         raise failure
 
     def search(self, expression: str) -> "Hits":
-        """The records that an ISIS expression finds, in MFN order, each read when it is asked for."""
+        """Return the records that an ISIS expression finds, in MFN order. Each is read when it is asked for."""
         return Hits(self, self.find_as_expert(parse(expression), Budget()))
 
     def find_as_expert(self, tree: Node, budget: Budget) -> Documents:
@@ -90,26 +96,24 @@ class Catalog:
         found = Evaluation(self.keys, budget).run(tree) if len(own) < len(self.databases) else BitMap()
         for database in own:
             assert database.own_keys
-            found = found - BitMap(database.documents) | Evaluation(database.own_keys, budget).run(tree)
+            found = found - database.documents | Evaluation(database.own_keys, budget).run(tree)
         return found
 
-    @cached_property
-    def everything(self) -> Documents:
-        return BitMap(range(len(self._records)))
-
     def record(self, document: int) -> Record:
-        return Record(*marshal.loads(self._records[document]))
+        file, number = self._locate(document)
+        return file.record(number)
 
     def description(self, document: int) -> Description:
-        return Description._make(marshal.loads(self._descriptions[document]))
+        file, number = self._locate(document)
+        return file.description(number)
+
+    def _locate(self, document: int) -> tuple[RecordFile, int]:
+        in_base = len(self._records[0])
+        return (self._records[0], document) if document < in_base else (self._records[1], document - in_base)
 
     def document(self, database: str, mfn: int) -> int | None:
-        if database not in self.databases:
-            return None
-        span = self.databases[database].documents
-        by_mfn = self.orderings["mfn"].documents[span.start : span.stop]
-        at = bisect_left(by_mfn, mfn, key=lambda document: self.record(document).mfn)
-        return by_mfn[at] if at < len(by_mfn) and self.record(by_mfn[at]).mfn == mfn else None
+        item = self.datestamps.item(database, mfn)
+        return item if item is not None and item in self.everything else None
 
 
 class Hits(Sequence[Record]):
@@ -150,7 +154,7 @@ class LiveCatalog:
         self._catalog: Catalog | None = None
 
     def current(self) -> Catalog:
-        """Take it once for a request, which then never mixes two generations."""
+        """Return the current catalog. Call this once for a request, so that it never mixes two generations."""
         catalog = self._catalog
         try:
             if not catalog or complete_generations(self._folder)[:1] != [catalog.generation]:

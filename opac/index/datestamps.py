@@ -1,18 +1,17 @@
-"""When each record of a generation last changed, and when each withdrawn one went.
+"""When each record of a generation last changed, and when each withdrawn record was withdrawn.
 
-Both are items. A record's item is its document, and the withdrawn ones are numbered on from the last document.
+Both kinds are *items*. A record's item is its document, and withdrawn records are numbered on from the last document.
 """
 
 import marshal
 import time
 from array import array
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Iterator, Mapping
+from itertools import chain
 from pathlib import Path
-from typing import NamedTuple
 
-from pyroaring import BitMap
+from pyroaring import AbstractBitMap, BitMap
 
 from opac.index.blobs import BlobFile, write_blobs
 
@@ -20,27 +19,21 @@ from opac.index.blobs import BlobFile, write_blobs
 # change from a harvester that came by in between.
 AT_SWITCH = 2**32 - 1
 
-_DATES, _BY_DATE, _MFNS, _RUNS = range(4)
+_DATES, _MFNS, _DATABASES, _BY_DATE, _BY_NAME, _SUMMARY = range(6)
 
 
-class DatedItems(NamedTuple):
-    """Consecutive items of one database."""
-
-    database: str
-    mfns: "array[int]"
-    dates: "array[int]"
-
-
-def write_datestamps(path: Path, present: Sequence[DatedItems], withdrawn: Sequence[DatedItems]) -> None:
-    """The MFNs of each withdrawn run are in order."""
-    dates, mfns, starts = array("I"), array("Q"), []
-    for run in (*present, *withdrawn):
-        starts.append((len(mfns), run.database))
-        dates += run.dates
-        mfns += run.mfns
-    by_date = array("I", sorted(range(len(dates)), key=dates.__getitem__))
-    runs = marshal.dumps((starts[: len(present)], starts[len(present) :]))
-    write_blobs(path, [dates.tobytes(), by_date.tobytes(), mfns.tobytes(), runs])
+def write_datestamps(
+    path: Path, items: Mapping[str, "array[int]"], mfns: "array[int]", dates: "array[int]", withdrawn: int
+) -> None:
+    """Write each database's items. `mfns` and `dates` are indexed by item, and end with the `withdrawn` ones."""
+    names, databases = sorted(items), array("H", [0]) * len(mfns)
+    for number, name in enumerate(names):
+        for item in items[name] if number else ():
+            databases[item] = number
+    by_name = array("I", chain.from_iterable(sorted(items[name], key=mfns.__getitem__) for name in names))
+    by_date = array("I", sorted(by_name, key=dates.__getitem__))
+    summary = marshal.dumps((names, len(mfns) - withdrawn))
+    write_blobs(path, [*(column.tobytes() for column in (dates, mfns, databases, by_date, by_name)), summary])
 
 
 def instant(seconds: int) -> str:
@@ -48,11 +41,15 @@ def instant(seconds: int) -> str:
 
 
 class Datestamps:
-    """Indexed by item, it gives seconds since 1970."""
+    """`datestamps[item]` is in seconds since 1970."""
 
     def __init__(self, path: Path, switched: int) -> None:
-        self._table, self._switched = BlobFile(path), switched
-        self._dates = self._table.integers(_DATES)
+        table, self._switched = BlobFile(path), switched
+        self._dates, self._by_date, self._by_name = map(table.integers, (_DATES, _BY_DATE, _BY_NAME))
+        self._mfns, self._databases = table.integers(_MFNS, "Q"), table.integers(_DATABASES, "H")
+        self._names: list[str]
+        self._names, self._first_withdrawn = marshal.loads(table[_SUMMARY])
+        self.any_withdrawn: bool = self._first_withdrawn < len(self._mfns)
 
     def __getitem__(self, item: int) -> int:
         date: int = self._dates[item]
@@ -60,40 +57,34 @@ class Datestamps:
 
     @property
     def earliest(self) -> int:
-        return min([self._switched, *(self[item] for item in self._table.integers(_BY_DATE)[:1])])
+        return min([self._switched, *(self[item] for item in self._by_date[:1])])
 
     def between(self, first: int, last: int) -> BitMap:
-        """The items dated from `first` to `last`, both included."""
-        by_date = self._table.integers(_BY_DATE)
+        """Return the items dated from `first` to `last`, both included."""
 
         def dated(low: int, high: int) -> bytes:
-            key = self._dates.__getitem__
+            by_date, key = self._by_date, self._dates.__getitem__
             return by_date[bisect_left(by_date, low, key=key) : bisect_right(by_date, high, key=key)].tobytes()
 
-        # Looked up apart, because a clock that was set back makes the switch older than other dates.
+        # Looked up separately, because a clock that was set back makes the switch older than other dates.
         newest = dated(AT_SWITCH, AT_SWITCH) if first <= self._switched <= last else b""
         return BitMap(array("I", dated(first, min(last, AT_SWITCH - 1)) + newest))
 
     def name(self, item: int) -> tuple[str, int]:
-        """Its database and MFN."""
-        present, withdrawn = self._runs
-        return next(database for start, database in reversed(present + withdrawn) if start <= item), self._mfns[item]
+        """Return the item's database and MFN."""
+        return self._names[self._databases[item]], self._mfns[item]
+
+    def walk(self, items: AbstractBitMap, after: tuple[str, int] | None = None) -> Iterator[int]:
+        """Yield the items in the order of their names, starting after the name given."""
+        start = bisect_right(self._by_name, after, key=self.name) if after else 0
+        return filter(items.__contains__, self._by_name[start:])
+
+    def item(self, database: str, mfn: int) -> int | None:
+        """Return the item of a record, present or withdrawn."""
+        at = bisect_left(self._by_name, (database, mfn), key=self.name)
+        return next((item for item in self._by_name[at : at + 1] if self.name(item) == (database, mfn)), None)
 
     def withdrawn(self, database: str, mfn: int) -> int | None:
-        """The item of a record that was there once."""
-        runs = self._runs[1]
-        ends = [start for start, _ in runs[1:]] + [len(self._mfns)]
-        for (start, name), end in zip(runs, ends, strict=False):
-            at = bisect_left(self._mfns, mfn, start, end)
-            if name == database and at < end and self._mfns[at] == mfn:
-                return at
-        return None
-
-    @cached_property
-    def _mfns(self) -> memoryview:
-        return memoryview(self._table[_MFNS]).cast("Q")
-
-    @cached_property
-    def _runs(self) -> tuple[list[tuple[int, str]], ...]:
-        """Where each starts, and its database: those of the records, then those of the withdrawn."""
-        return tuple(marshal.loads(self._table[_RUNS]))
+        """Return the item of a record that has been withdrawn."""
+        item = self.item(database, mfn)
+        return item if item is not None and item >= self._first_withdrawn else None

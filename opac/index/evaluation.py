@@ -1,25 +1,34 @@
-"""Run an expression's tree on the sets of documents that a key space gives for its terms."""
+"""Evaluate an expression's tree on the sets of documents that a key space gives for its terms."""
 
-from collections.abc import Callable, Sequence
 from typing import Protocol
 
 from pyroaring import AbstractBitMap, BitMap
 
 from opac.errors import N_, RequestError
 from opac.expression import AND, FIELD, NOT, OCCURRENCE, OR, Chain, Node, Term
+from opac.index.places import (
+    SAME_FIELD,
+    SAME_OCCURRENCE,
+    SAME_RECORD,
+    Candidates,
+    Locator,
+    batches,
+    documents_of,
+    shifted,
+)
 
 Documents = AbstractBitMap  # never changed once made, so that sets can be shared
 Posting = tuple[str, int, int, int]  # key, id, occ, cnt
-Place = tuple[int, int, int]  # id, occ, cnt
-Locator = Callable[[Sequence[Posting]], set[Place]]
 
-# Work is counted in steps of about a microsecond, and charged before it is done.
+# Work is counted in steps of about a microsecond.
 MAX_WORK = 3_000_000
-_READ_POSTINGS, _LOCATE_TERM = 60, 7
+PLACES_PER_STEP = 6
+
+_SHARED = {AND: SAME_RECORD, FIELD: SAME_FIELD, OCCURRENCE: SAME_OCCURRENCE}
 
 
 class Budget:
-    """What one request has asked of the index so far."""
+    """Count the work that one request asks of the index, and refuse the request once it is too much."""
 
     def __init__(self) -> None:
         self.steps = 0
@@ -33,9 +42,7 @@ class Budget:
 class KeySpace(Protocol):
     def documents(self, term: Term, budget: Budget) -> Documents: ...
 
-    def postings(self, document: int) -> Sequence[Posting]: ...
-
-    def locator(self, term: Term) -> Locator: ...
+    def locator(self, term: Term, candidates: Documents, budget: Budget) -> Locator: ...
 
 
 class Evaluation:
@@ -62,7 +69,7 @@ class Evaluation:
         return found
 
     def within(self, node: Node, ids: tuple[int, ...]) -> Documents | None:
-        """The documents that hold the wanted terms in these fields; None if the terms are all about other fields."""
+        """Return the documents that hold the wanted terms in these fields, or None if no term applies to them."""
         if isinstance(node, Term):
             common = tuple(number for number in ids if not node.ids or number in node.ids)
             return BitMap.union(*(self.run(node._replace(ids=(one,))) for one in common), BitMap()) if common else None
@@ -74,11 +81,14 @@ class Evaluation:
         return found
 
     def _by_position(self, chain: Chain) -> Documents:
-        """Positions are kept by document, so only those that hold the terms are read."""
+        """Compare the places of the terms, but only in the documents that hold them all."""
         if chain not in self._found:
-            candidates, places = self._candidates(chain), self._locator(chain)
-            self._budget.spend(len(candidates) * (_READ_POSTINGS + _LOCATE_TERM * _count_terms(chain)))
-            self._found[chain] = BitMap(one for one in candidates if places(self._space.postings(one)))
+            found, candidates = BitMap(), self._candidates(chain)
+            if candidates:
+                locate = self._locator(chain, candidates)
+                for some in batches(candidates):
+                    found.update(documents_of(locate(some)))
+            self._found[chain] = found
         return self._found[chain]
 
     def _candidates(self, node: Node) -> Documents:
@@ -90,40 +100,37 @@ class Evaluation:
                 found = found | self._candidates(operand) if operator == OR else found & self._candidates(operand)
         return found
 
-    def _locator(self, node: Node) -> Locator:
+    def _locator(self, node: Node, candidates: Documents) -> Locator:
         if isinstance(node, Term):
-            return self._space.locator(node)
-        first = self._locator(node.first)
-        rest = [(operator, self._locator(operand)) for operator, operand in node.rest]
+            return self._space.locator(node, candidates, self._budget)
+        first = self._locator(node.first, candidates)
+        rest = [(operator, self._locator(operand, candidates)) for operator, operand in node.rest]
 
-        def places(postings: Sequence[Posting]) -> set[Place]:
-            found = first(postings)
+        def locate(some: Candidates) -> set[int]:
+            found = first(some)
             for operator, operand in rest:
                 if found or operator == OR:
-                    found = self._combine(operator, found, operand(postings))
+                    found = self._combine(operator, found, operand(some))
             return found
 
-        return places
+        return locate
 
-    def _combine(self, operator: str, left: set[Place], right: set[Place]) -> set[Place]:
+    def _combine(self, operator: str, left: set[int], right: set[int]) -> set[int]:
+        self._budget.spend((len(left) + len(right)) // PLACES_PER_STEP)
         if operator == OR:
             return left | right
-        if operator == AND:
-            return left | right if right else set()
         if operator == NOT:
-            return set() if right else left
-        if operator in (FIELD, OCCURRENCE):
-            depth = 1 if operator == FIELD else 2
-            shared = {place[:depth] for place in left} & {place[:depth] for place in right}
-            return {place for place in left | right if place[:depth] in shared}
-        self._budget.spend(len(left) * len(right) // 8)
+            excluded = set(documents_of(right))
+            return {place for place in left if place & SAME_RECORD not in excluded}
+        if mask := _SHARED.get(operator):
+            shared = set(map(mask.__and__, left)).intersection(map(mask.__and__, right))
+            return {place for side in (left, right) for place in side if place & mask in shared}
+        # Dots allow any distance up to their number, and dollar signs exactly theirs.
         reach = len(operator)
-        distances = range(reach + 1) if operator[0] == "." else (reach,)
-        pairs = [(a, b) for a in left for b in right if abs(a[2] - b[2]) in distances and a[:2] == b[:2]]
-        return {place for pair in pairs for place in pair}
-
-
-def _count_terms(node: Node) -> int:
-    if isinstance(node, Term):
-        return 1
-    return _count_terms(node.first) + sum(_count_terms(operand) for _, operand in node.rest)
+        found: set[int] = set()
+        fewer, more = sorted((left, right), key=len)
+        for distance in range(-reach, reach + 1) if operator[0] == "." else (-reach, reach):
+            self._budget.spend(1 + len(fewer) // (2 * PLACES_PER_STEP))
+            near = more.intersection(shifted(fewer, distance))
+            found.update(near, shifted(near, -distance))
+        return found

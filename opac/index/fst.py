@@ -34,14 +34,14 @@ class FstLine(NamedTuple):
     format: Format
 
 
-def _letter_or_blank(character: str) -> str:
-    """Unicode decides what is a letter where no table does."""
+def _letter_or_space(character: str) -> str:
+    """Return the character if Unicode calls it a letter, and otherwise a space."""
     return character if unicodedata.category(character).startswith(("L", "M", "Cf")) else " "
 
 
 def _subfields(piece: str) -> list[str]:
     terms = _SUBFIELD_MARK.split(piece)
-    return terms[not terms[0] : len(terms) - (not terms[-1])]
+    return terms[0 if terms[0] else 1 : None if terms[-1] else -1]
 
 
 _TERMS: tuple[Callable[[str], list[str]], ...] = (
@@ -53,7 +53,7 @@ _TERMS: tuple[Callable[[str], list[str]], ...] = (
 
 
 class Fst:
-    """`alphabet` and `uppercase` are the paths of CISIS's two tables; without them, text is folded by Unicode."""
+    """A compiled FST. `alphabet` and `uppercase` are the paths of CISIS's tables, which replace Unicode's rules."""
 
     def __init__(
         self,
@@ -70,9 +70,9 @@ class Fst:
         if key_length < 1:
             raise OpacError(f"{name}: expected a key length of 1 or more, found {key_length}")
         self.normalizer = KeyNormalizer(read_uppercase(Path(uppercase), encoding) if uppercase else None, key_length)
-        self._source, self._name, self._include_dir, self._encoding = source, name, include_dir, encoding
+        self.source, self._name, self._include_dir, self._encoding = source, name, include_dir, encoding
         self._stopwords = frozenset(self.normalizer.key(word).strip() for word in stopwords)
-        self._letters = CharacterTable(_letter_or_blank)
+        self._letters = CharacterTable(_letter_or_space)
         if alphabet:
             letters, known = read_alphabet(Path(alphabet), encoding)
             self._letters.update({ord(character): character if character in letters else " " for character in known})
@@ -89,7 +89,7 @@ class Fst:
         uppercase: Path | None = None,
         key_length: int = 60,
     ) -> "Fst":
-        """Without `stopwords`, the `.stw` file beside the FST is used, if there is one."""
+        """Read an FST. Without `stopwords`, the `.stw` file beside the FST is used, if there is one."""
         source = read_text(fst_path, encoding)
         if not source.strip():
             raise OpacError(f"{fst_path}: is empty; expected lines such as 24 4 v24")
@@ -107,7 +107,7 @@ class Fst:
 
     @cached_property
     def entries(self) -> list[FstLine]:
-        lines = re.split(r"\r\n?|\n", self._source.lstrip("\ufeff").rstrip("\x1a"))
+        lines = re.split(r"\r\n?|\n", self.source.lstrip("\ufeff").rstrip("\x1a"))
         return [self._entry(line, number) for number, line in enumerate(lines, 1) if not _COMMENT.fullmatch(line)]
 
     def __getstate__(self) -> dict[str, Any]:
@@ -115,7 +115,7 @@ class Fst:
         return {name: value for name, value in self.__dict__.items() if name != "entries"}
 
     def postings(self, record: Record, context: Context = ALONE) -> Iterator[Posting]:
-        """Each `(key, id, occ, cnt)` of the record, once."""
+        """Yield each `(key, id, occ, cnt)` of the record once."""
         found: list[Posting] = []
         for entry in self.entries:
             # As in CISIS, what a `proc` changes stays changed for the lines below.

@@ -16,8 +16,10 @@ from pathlib import Path
 from typing import Any
 
 from opac.errors import OpacError
+from opac.records.atomic import atomic_write
+from opac.records.atomic import copy_read_permissions as copy_read_permissions
 
-VERSION = f"6 {sys.byteorder}"  # raise it when the files change, or the keys that a record gets
+VERSION = f"7 {sys.byteorder}"  # raise it when the files change, or the keys that a record gets
 _MANIFEST = "manifest.json"
 _NAME = re.compile(r"generation-([0-9]{8})-[0-9a-f]{8}")
 
@@ -25,7 +27,7 @@ Manifest = dict[str, Any]
 
 
 class UnusableIndex(OpacError):
-    """The index is missing, damaged or of another version. A build mends all three."""
+    """The index is missing, damaged or of another version. A build repairs all three."""
 
 
 def _generations(folder: Path) -> list[str]:
@@ -38,12 +40,12 @@ def _generations(folder: Path) -> list[str]:
 
 
 def complete_generations(folder: Path) -> list[str]:
-    """Their names, newest first."""
+    """Return the names of the generations that have a manifest, newest first."""
     return [name for name in _generations(folder) if os.access(f"{folder}/{name}/{_MANIFEST}", os.F_OK)]
 
 
 def read_manifest(generation: Path, thorough: bool = False) -> Manifest:
-    """The manifest of a sound generation. Only a `thorough` look reads its files, and so finds every damage."""
+    """Return the manifest, or raise if the generation is unusable. With `thorough`, check each file's checksum too."""
     try:
         manifest: Manifest = json.loads((generation / _MANIFEST).read_bytes())
         if manifest["version"] != VERSION:
@@ -63,7 +65,7 @@ def read_manifest(generation: Path, thorough: bool = False) -> Manifest:
 
 @contextmanager
 def build_lock(folder: Path) -> Iterator[None]:
-    """One build at a time. The system frees the lock of a build that was killed."""
+    """Let one build run at a time. The system frees the lock of a build that was killed."""
     from filelock import FileLock
 
     try:
@@ -78,11 +80,11 @@ def build_lock(folder: Path) -> Iterator[None]:
 
 @contextmanager
 def new_generation(folder: Path) -> Iterator[Path]:
-    """An empty generation, which is removed unless it is published. Call it while `build_lock`."""
+    """Yield an empty generation, and remove it unless it gets published. The caller holds `build_lock`."""
     names, complete = _generations(folder), complete_generations(folder)
     _remove(folder, [name for name in names if name not in complete])
     number = int(names[0].split("-")[1]) + 1 if names else 1
-    # The random part tells it from one of the same number, made before the folder was emptied.
+    # The random part makes the name new even if the folder has been emptied and the numbers start again.
     generation = folder / f"generation-{number:08}-{os.urandom(4).hex()}"
     generation.mkdir()
     try:
@@ -92,7 +94,7 @@ def new_generation(folder: Path) -> Iterator[Path]:
 
 
 def publish(generation: Path, manifest: Manifest) -> int:
-    """Make it the current generation, once all of it is on the disk: the power may fail. Gives the time."""
+    """Flush the generation to the disk, in case the power fails, and make it current. Return the time of the switch."""
     files = {}
     copy_read_permissions(generation.parent, generation)
     for path in sorted(generation.iterdir()):
@@ -101,29 +103,9 @@ def publish(generation: Path, manifest: Manifest) -> int:
         files[path.name] = [path.stat().st_size, _file_checksum(path)]
     built = int(time.time())
     manifest = json.loads(json.dumps({"version": VERSION, **manifest, "built": built, "files": files}))
-    write_safely(generation / _MANIFEST, json.dumps({**manifest, "checksum": _checksum(manifest)}).encode())
+    with atomic_write(generation / _MANIFEST, readable_like=generation) as file:
+        file.write(json.dumps({**manifest, "checksum": _checksum(manifest)}).encode())
     return built
-
-
-def write_safely(path: Path, data: bytes) -> None:
-    draft = path.with_suffix(".draft")
-    draft.write_bytes(data)
-    _flush(draft)
-    copy_read_permissions(path.parent, draft)
-    draft.replace(path)
-    with suppress(OSError):  # Windows cannot open a folder, and has no need to
-        descriptor = os.open(path.parent, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)
-
-
-def copy_read_permissions(folder: Path, path: Path) -> None:
-    """Let those who can read the index folder read `path` too, whatever the umask: the web server is another user."""
-    with suppress(OSError):  # some file systems have no modes
-        readers = folder.stat().st_mode & (0o555 if path.is_dir() else 0o444)
-        path.chmod(path.stat().st_mode & 0o7777 | readers)
 
 
 def _flush(path: Path) -> None:
@@ -144,7 +126,7 @@ def _file_checksum(path: Path) -> int:
 
 
 def _remove(folder: Path, names: list[str]) -> None:
-    """Windows keeps the files that a server still has open; a later build removes them."""
+    """Remove these generations. Windows refuses for files that a server has open, so a later build tries again."""
     import shutil
 
     for name in names:

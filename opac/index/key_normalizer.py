@@ -1,4 +1,4 @@
-"""Turn a term into one of a library's own keys. Light, because every search needs it and none needs the FST."""
+"""Turn a term into one of a library's own keys. A search needs this, but not the rest of the FST's code."""
 
 import unicodedata
 from collections.abc import Mapping
@@ -20,13 +20,13 @@ class KeyNormalizer:
             self.table = CharacterTable(fold, given)
 
     def upper(self, text: str) -> str:
-        """Control characters become blanks."""
+        """Return the text in capitals, with a space for each control character."""
         if self.table is None:
             return fold(text)
         return unicodedata.normalize("NFC", text).translate(self.table)
 
     def key(self, term: str) -> str:
-        """A final blank stays, for `PLANT $`; strip a term that is not truncated."""
+        """Return the key. A final space stays, for `PLANT $`, so strip the key of a term that is not truncated."""
         key = self.upper(term).lstrip(" ")
         return key if len(key) < self.key_length else key[: self.key_length].rstrip(" ")
 

@@ -1,26 +1,41 @@
-"""The two key spaces: our keys, made from Descriptions, and a library's own, made by its FST."""
+"""Look terms up in the two key spaces: our keys, made from Descriptions, and a library's own, made by its FST."""
 
-import marshal
-import re
-from collections.abc import Iterable, Iterator, Sequence
-from pathlib import Path
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Iterator
 
 from pyroaring import BitMap
 
 from opac.expression import Term
 from opac.index import keys
 from opac.index.blobs import BlobFile
-from opac.index.evaluation import Budget, Documents, Locator, Place, Posting
+from opac.index.evaluation import PLACES_PER_STEP, Budget, Documents
 from opac.index.key_normalizer import KeyNormalizer
-from opac.index.postings import Dictionary, TermInfo
+from opac.index.ordering import Ordering
+from opac.index.places import (
+    Candidates,
+    Locator,
+    batches,
+    by_document,
+    documents_of,
+    occurrence_and_count,
+    places_in,
+    rows_of,
+    shifted,
+)
+from opac.index.postings import Dictionaries, Postings, TermInfo
 from opac.text import fold, in_word, split
 
 OURS = "k"
-_LOOKUP = 150  # the most steps that one key or prefix takes, since costlier sets are stored
+
+# Costs, in the steps of a Budget.
+_LOOKUP = 150  # the most that the documents of one key or prefix take, since costlier sets are stored
+_READ, _SORT_POSTING = 15, 2
+
+WantedKey = tuple[str, bool]  # a key, and whether it is truncated
 
 
 def field_name(space: str, number: int) -> str:
-    """The Whoosh field of one field id. Id 0 gathers the others, so that a search in any field is one lookup."""
+    """Return the Whoosh field of a field ID. ID 0 gathers the others, so that a search in any field is one lookup."""
     return f"{space}_{number}"
 
 
@@ -28,34 +43,39 @@ def fst_space(database: int) -> str:
     return f"fst{database}"
 
 
-class Dictionaries:
-    """Every field's keys. The fields are shared among a few dictionaries, which can be written side by side."""
+class _Space:
+    def __init__(self, name: str, dictionaries: Dictionaries, by_mfn: Ordering) -> None:
+        self._name, self._dictionaries, self._by_mfn = name, dictionaries, by_mfn
 
-    def __init__(self, folder: Path, names: Sequence[str]) -> None:
-        dictionaries = [Dictionary(folder, name) for name in names]
-        self._homes = {field: dictionary for dictionary in dictionaries for field in dictionary.fields}
+    def _entries(self, number: int, start: str, backwards: bool = False) -> Iterator[TermInfo]:
+        field, dictionaries = field_name(self._name, number), self._dictionaries
+        return (
+            TermInfo(key, field, dictionaries, self._by_mfn.first) for key in dictionaries.keys(field, start, backwards)
+        )
 
-    def has(self, field: str, key: str) -> bool:
-        return field in self._homes and self._homes[field].has(field, key)
+    def _postings(self, number: int, wanted: WantedKey, candidates: Documents, budget: Budget) -> Postings:
+        """Return postings sorted by document. Those of documents that are not candidates may be left out."""
+        postings = self._dictionaries.postings(field_name(self._name, number), *wanted)
+        budget.spend(_READ + len(postings.documents) // PLACES_PER_STEP)
+        if not wanted[1]:
+            return postings
+        rows = rows_of(postings, candidates)
+        budget.spend(_SORT_POSTING * len(rows))
+        return by_document(postings, rows)
 
-    def documents(self, field: str, key: str, truncated: bool = False) -> Documents:
-        if field not in self._homes:
-            return BitMap()
-        home = self._homes[field]
-        return home.documents_from(field, key) if truncated else home.documents(field, key)
-
-    def entries(self, field: str, start: str = "", backwards: bool = False) -> Iterator[TermInfo]:
-        return self._homes[field].entries(field, start, backwards) if field in self._homes else iter(())
-
-    def stored(self, field: str, label: str) -> bytes | None:
-        return self._homes[field].stored(label) if field in self._homes else None
+    def _locator(self, ids: Iterable[int], wanted: list[WantedKey], candidates: Documents, budget: Budget) -> Locator:
+        """Return the locator of any of these keys in any of these fields."""
+        read = ((number, self._postings(number, key, candidates, budget)) for number in ids for key in wanted)
+        found = [(number, postings) for number, postings in read if postings.documents]
+        return lambda some: set().union(*(places_in(postings, number, some) for number, postings in found))
 
 
-class ProfileSpace:
-    """Here a term of several words is a phrase, which is also how it matches a whole name or subject."""
+class ProfileSpace(_Space):
+    """Our keys. A term of several words is a phrase, which is also how it matches a whole name or subject."""
 
-    def __init__(self, dictionaries: Dictionaries, wordings: BlobFile) -> None:
-        self._dictionaries, self._wordings = dictionaries, wordings
+    def __init__(self, dictionaries: Dictionaries, by_mfn: Ordering, vocabulary: BlobFile) -> None:
+        super().__init__(OURS, dictionaries, by_mfn)
+        self._vocabulary = vocabulary
 
     def has_word(self, word: str) -> bool:
         return self._dictionaries.has(field_name(OURS, keys.ANY), word)
@@ -64,11 +84,12 @@ class ProfileSpace:
         return self._dictionaries.documents(field_name(OURS, number), key, truncated)
 
     def entries(self, number: int, start: str = "", backwards: bool = False) -> Iterator[TermInfo]:
-        return self._dictionaries.entries(field_name(OURS, number), start, backwards)
+        """Yield a field's keys from `start` on, or those before it, nearest first."""
+        return self._entries(number, start, backwards)
 
     def vocabulary(self, length: int) -> list[str]:
-        """The words of this many letters."""
-        return (self._dictionaries.stored(field_name(OURS, keys.ANY), f"words {length}") or b"").decode().split()
+        """Return the words of this many letters, sorted."""
+        return self._vocabulary[length].decode().split() if 0 <= length < len(self._vocabulary) else []
 
     def documents(self, term: Term, budget: Budget) -> Documents:
         found = []
@@ -78,46 +99,63 @@ class ProfileSpace:
             if number in keys.CODE_IDS or number in keys.HEADING_IDS:
                 found.append(self.keyed(number, _whole_key(number, term), term.truncated))
             else:
-                found.append(self._phrase(number, *_words(term), budget))
+                found.append(self._phrase(number, _words(term), budget))
         return found[0] if len(found) == 1 else BitMap.union(*found)
 
-    def _phrase(self, number: int, words: list[str], truncated: bool, budget: Budget) -> Documents:
+    def locator(self, term: Term, candidates: Documents, budget: Budget) -> Locator:
+        ids = frozenset(term.ids or (*keys.WORD_IDS, keys.BARCODE, keys.SHELFMARK))
+        code = _whole_key(keys.BARCODE, term), term.truncated
+        codes = self._locator(ids & keys.CODE_IDS, [code], candidates, budget)
+        words = _words(term)
+        if len(words) < 2:
+            word = self._locator(ids & keys.WORD_IDS, words, candidates, budget)
+            return lambda some: word(some) | codes(some)
+        last_words = self._phrase_ends(ids & keys.WORD_IDS, words, candidates, budget)
+
+        def locate(some: Candidates) -> set[int]:
+            ends = last_words(some)
+            return codes(some).union(*(shifted(ends, -back) for back in range(len(words))))
+
+        return locate
+
+    def _phrase(self, number: int, words: list[WantedKey], budget: Budget) -> Documents:
         if not words:
             return BitMap()
-        found = self.keyed(number, words[-1], truncated)
-        if len(words) == 1:
-            return found
+        candidates = self.keyed(number, *words[-1])
         for word in set(words[:-1]):
             budget.spend(_LOOKUP)
-            found = found and found & self.keyed(number, word)
-        budget.spend(len(found))
-        needle = f" {' '.join(words)}{'' if truncated else ' '}".encode()
-        holders = self._wordings.containing(needle, found)
-        if number == keys.ANY:
-            return BitMap(holders)
-        in_field = re.compile(rb"\n%d:[^\n\t]*%b" % (number, re.escape(needle))).search
-        return BitMap(document for document in holders if in_field(self._wordings[document]))
+            candidates = candidates and candidates & self.keyed(number, *word)
+        if len(words) == 1 or not candidates:
+            return candidates
+        locate = self._phrase_ends(keys.WORD_IDS if number == keys.ANY else [number], words, candidates, budget)
+        return BitMap().union(*(BitMap(documents_of(locate(some))) for some in batches(candidates)))
 
-    def postings(self, document: int) -> Sequence[Posting]:
-        return keys.read_wording(self._wordings[document])
+    def _phrase_ends(
+        self, ids: Iterable[int], words: list[WantedKey], candidates: Documents, budget: Budget
+    ) -> Locator:
+        """Return the locator of the phrase's last word."""
+        fields = {}
+        for number in ids:
+            postings = {}
+            # The longest word is likely to be the rarest, and so to rule the field out.
+            for word in sorted(set(words), key=lambda word: (word[1], -len(word[0]))):
+                postings[word] = self._postings(number, word, candidates, budget)
+                if not postings[word].documents:
+                    break
+            else:
+                fields[number] = [postings[word] for word in words]
 
-    def locator(self, term: Term) -> Locator:
-        ids = frozenset(term.ids or (*keys.WORD_IDS, keys.BARCODE, keys.SHELFMARK))
-        words, truncated = _words(term)
-        codes = _key_locator([(_whole_key(keys.BARCODE, term), term.truncated)], ids & keys.CODE_IDS)
-        each = [
-            _key_locator([(word, truncated and at == len(words))], ids - keys.CODE_IDS)
-            for at, word in enumerate(words, 1)
-        ]
+        def locate(some: Candidates) -> set[int]:
+            found: set[int] = set()
+            for number, (first, *others) in fields.items():
+                ends = places_in(first, number, some, respelled=False)
+                for following in others:
+                    budget.spend(len(ends) // PLACES_PER_STEP)
+                    ends = ends and places_in(following, number, some, respelled=False).intersection(shifted(ends, 1))
+                found |= ends
+            return found
 
-        def places(postings: Sequence[Posting]) -> set[Place]:
-            found = [locate(postings) for locate in each]
-            if len(found) < 2:
-                return codes(postings).union(*found)
-            runs = ([(number, occ, cnt + at) for at in range(len(found))] for number, occ, cnt in found[0])
-            return codes(postings).union(*(run for run in runs if all(map(set.__contains__, found, run))))
-
-        return places
+        return locate
 
 
 def _whole_key(number: int, term: Term) -> str:
@@ -125,54 +163,60 @@ def _whole_key(number: int, term: Term) -> str:
     return key + " " if term.truncated and term.text.endswith(" ") else key
 
 
-def _words(term: Term) -> tuple[list[str], bool]:
-    """The term's words, and whether the last is truncated."""
+def _words(term: Term) -> list[WantedKey]:
+    """Return the term's words. Only the last can be truncated."""
     folded = fold(term.text)
     if not folded:
-        return [""] * term.truncated, True
-    return split(folded), term.truncated and in_word(folded[-1])
+        return [("", True)] if term.truncated else []
+    words, truncated = split(folded), term.truncated and in_word(folded[-1])
+    return [(word, truncated and count == len(words)) for count, word in enumerate(words, 1)]
 
 
-class FstSpace:
-    """Here a term is one key, as in CISIS."""
+class FstSpace(_Space):
+    """A library's own keys. A term is one key, as in CISIS.
+
+    An FST may use ID 0 like any other, so each of its IDs is stored one higher.
+    """
 
     def __init__(
         self,
-        dictionaries: Dictionaries,
         name: str,
-        postings: BlobFile,
+        dictionaries: Dictionaries,
+        by_mfn: Ordering,
         normalizer: KeyNormalizer,
         groups: dict[str, list[str]],
     ) -> None:
-        self._dictionaries, self._name, self._postings, self.normalizer = dictionaries, name, postings, normalizer
+        super().__init__(name, dictionaries, by_mfn)
+        self.normalizer = normalizer
         self._groups = {normalizer.key(f"ANY {name}"): members for name, members in groups.items()}
+        stored = (field.partition("_") for field in dictionaries.fields)
+        self._ids = sorted({int(number) for space, _, number in stored if space == name} - {keys.ANY})
 
     def entries(self, start: str = "") -> Iterator[TermInfo]:
-        """The dictionary, from the key `start` on."""
-        return self._dictionaries.entries(field_name(self._name, keys.ANY), start)
+        """Yield the dictionary from the key `start` on."""
+        return self._entries(keys.ANY, start)
 
     def keyed(self, key: str, number: int = keys.ANY, truncated: bool = False) -> Documents:
         return self._dictionaries.documents(field_name(self._name, number), key, truncated)
 
     def documents(self, term: Term, budget: Budget) -> Documents:
-        # An FST may use id 0 like any other, so each of its ids is stored one higher.
         numbers, wanted = [number + 1 for number in term.ids] or [keys.ANY], self._keys(term)
         budget.spend(_LOOKUP * len(numbers) * len(wanted))
         return BitMap().union(*(self.keyed(key, number, truncated) for key, truncated in wanted for number in numbers))
 
-    def postings(self, document: int) -> Sequence[Posting]:
-        postings: list[Posting] = marshal.loads(self._postings[document])
-        return postings
+    def locator(self, term: Term, candidates: Documents, budget: Budget) -> Locator:
+        return self._locator([number + 1 for number in term.ids] or self._ids, self._keys(term), candidates, budget)
 
     def postings_of(self, key: str, documents: Iterable[int]) -> Iterator[tuple[int, int, int, int]]:
         """Yield the key's `(document, id, occ, cnt)` in each of these documents in turn."""
+        read = ((number, self._dictionaries.postings(field_name(self._name, number), key)) for number in self._ids)
+        fields = [(number, postings) for number, postings in read if postings.documents]
         for document in documents:
-            yield from sorted((document, *each[1:]) for each in self.postings(document) if each[0] == key)
+            for number, (holders, places) in fields:
+                own = places[bisect_left(holders, document) : bisect_right(holders, document)]
+                yield from sorted((document, number - 1, *occurrence_and_count(place)) for place in own)
 
-    def locator(self, term: Term) -> Locator:
-        return _key_locator(self._keys(term), frozenset(term.ids) or None)
-
-    def _keys(self, term: Term) -> list[tuple[str, bool]]:
+    def _keys(self, term: Term) -> list[WantedKey]:
         group = None if term.truncated else self._groups.get(" ".join(self.normalizer.key(term.text).split()))
         terms = [Term(one.removesuffix("$"), one.endswith("$")) for one in group] if group else [term]
         wanted = []
@@ -180,20 +224,6 @@ class FstSpace:
             key = self.normalizer.key(one.text)
             if one.truncated:
                 wanted.append((key, True))
-            if not one.truncated or key.endswith(" "):  # CISIS pads keys with blanks, so `PLANT $` finds PLANT too
+            if not one.truncated or key.endswith(" "):  # CISIS pads keys with spaces, so `PLANT $` finds PLANT too
                 wanted.append((key.rstrip(" "), False))
         return wanted
-
-
-def _key_locator(wanted: list[tuple[str, bool]], ids: frozenset[int] | None) -> Locator:
-    exact = {key for key, truncated in wanted if not truncated}
-    prefixes = tuple(key for key, truncated in wanted if truncated)
-
-    def places(postings: Sequence[Posting]) -> set[Place]:
-        return {
-            (number, occ, cnt)
-            for key, number, occ, cnt in postings
-            if (key in exact or (prefixes and key.startswith(prefixes))) and (ids is None or number in ids)
-        }
-
-    return places

@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from pathlib import PurePath
 
-from pyroaring import BitMap
-
 from opac.expression import Term
 from opac.index.catalog import Catalog
 from opac.index.evaluation import Budget, Documents
@@ -12,7 +10,7 @@ from opac.records.record import Record
 
 
 class Lookups:
-    """Terms are the keys of the database's FST if it has one, and else ours."""
+    """Look terms up among the keys of the database's FST, or among ours if it has none."""
 
     def __init__(self, catalog: Catalog, name: str) -> None:
         self.catalog, self.indexed = catalog, catalog.databases[name]
@@ -20,9 +18,9 @@ class Lookups:
 
     @property
     def documents(self) -> Sequence[int]:
-        """All of them, in MFN order."""
-        span = self.indexed.documents
-        return self.catalog.orderings["mfn"].documents[span.start : span.stop]
+        """The database's documents, in MFN order."""
+        first = self.indexed.about["first"]
+        return self.catalog.orderings["mfn"].documents[first : first + len(self.indexed.documents)]
 
     @property
     def max_mfn(self) -> int:
@@ -46,4 +44,4 @@ class Lookups:
     def _holders(self, term: str) -> Documents:
         if keys := self.indexed.own_keys:
             return keys.keyed(keys.normalizer.key(term).rstrip(" "))
-        return self.catalog.keys.documents(Term(term), Budget()) & BitMap(self.indexed.documents)
+        return self.catalog.keys.documents(Term(term), Budget()) & self.indexed.documents

@@ -1,82 +1,53 @@
-"""Keys and their postings, in a Whoosh index. This is the one module that knows Whoosh's internals.
+"""Store keys and their postings in Whoosh indexes, and look them up. No other module uses Whoosh.
 
-Whoosh's writer and matchers take a Python call for each posting, which is what makes them slow. So each key's
-postings are written in one piece, in the "inlined" form of Whoosh's own codec, and read back the same way into a
-bitmap. The result is an ordinary index, which `whoosh.index.open_dir` can search. A second Whoosh hash file holds
-the sets that would be costly to gather.
+Whoosh's standard codec spends about 85 bytes on each key and a Python call on each posting. So these indexes have a
+codec of our own, which puts 64 keys and all their postings in one entry of a Whoosh hash file. `Dictionary` reads
+the entries straight into bitmaps, and `BlockCodec` lets Whoosh's own searcher read them too.
+
+The entries of the hash file are:
+
+- `FIELD N`: the field's Nth block;
+- `FIELD`: the last key of each block, to find a key's block by bisection;
+- `FIELD LOW-HIGH`: the documents of that range of keys as a bitmap, where gathering them would be slow.
 """
 
-import pickle
+import heapq
 import struct
-import zlib
 from array import array
 from bisect import bisect_left
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import accumulate, pairwise
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+from itertools import accumulate, groupby
+from operator import itemgetter
+from os.path import commonprefix
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pyroaring import BitMap
-from whoosh.filedb.filetables import HashReader, HashWriter, OrderedHashReader, OrderedHashWriter
+from pyroaring import AbstractBitMap, BitMap
+from whoosh.filedb.filetables import HashReader, HashWriter
 from whoosh.filedb.structfile import StructFile
-from whoosh.util.numlists import GrowableArray
 
 from opac.index.blobs import map_file
 
-# W3TermInfo: inlined, total weight, documents, shortest and longest field, top weight, first and last document.
-_TERM_INFO = struct.Struct("!BfIBBfII")
-_FIELD = struct.Struct("!H")
-_LENGTHS, _SLOT = struct.Struct("!ii"), struct.Struct("!Iq")  # of a hash file's entries, and of its tables
+BLOCK = 64  # keys
+# A bitmap is stored for a key with this many postings, and for a prefix that costs this much to gather.
+FREQUENT, COSTLY = 1000, 8000
+_KEY_COST = 4  # in postings
+_LONGEST_STORED_PREFIX = 100
+
+# A posting is two 32-bit integers, a document and a place in it. A block stores the first byte of every posting, then
+# the second, and so on. About half of these eight "planes" hold only zeros, and are left out.
+# The header gives the offset of the end of the keys, and of each plane that is there.
+_HEADER = struct.Struct("=9I")
+_WIDTH = array("I").itemsize
 _CRC32 = 1
 _SEGMENT = "all"
-_CHUNK = 4096
-
-# A set is stored when gathering it would read this many postings. Finding a key costs as much as 100 of them.
-COSTLY = 4000
-_KEY_COST = 100
-_FEW = 20  # documents, which unpickle sooner as a tuple than as an array
+_AFTER_ALL = "\U0010ffff"
 
 
-class TermInfo(NamedTuple):
-    key: str
-    records: int
-    postings: int
-    first_document: int
-
-
-class _TermsWriter(OrderedHashWriter):  # type: ignore[misc]
-    """Writes the same file as Whoosh's class, many keys at a time, in a third of the time and a tenth of the memory."""
-
-    def __init__(self, file: Any) -> None:
-        HashWriter.__init__(self, file, hashtype=_CRC32)
-        self.index, self._hashes = GrowableArray("q"), array("I")
-
-    def add_sorted(self, terms: list[bytes], infos: list[bytes]) -> None:
-        entries = [_LENGTHS.pack(len(term), len(info)) + term + info for term, info in zip(terms, infos, strict=True)]
-        self.index.array.extend(accumulate(map(len, entries[:-1]), initial=self.dbfile.tell()))
-        self._hashes.extend(map(zlib.crc32, terms))
-        self.dbfile.write(b"".join(entries))
-
-    def _write_hashes(self) -> None:
-        buckets = [(array("I"), array("q")) for _ in range(256)]
-        for hashed, position in zip(self._hashes, self.index.array, strict=True):
-            hashes, positions = buckets[hashed & 255]
-            hashes.append(hashed)
-            positions.append(position)
-        for hashes, positions in buckets:
-            size, empty = 2 * len(hashes), _SLOT.pack(0, 0)
-            slots = [empty] * size
-            for hashed, slot in zip(hashes, map(_SLOT.pack, hashes, positions), strict=True):
-                at = (hashed >> 8) % size
-                while slots[at] is not empty:
-                    at = (at + 1) % size
-                slots[at] = slot
-            self.directory.append((self.dbfile.tell(), size))
-            self.dbfile.write(b"".join(slots))
-
-
-def _inlined(postings: int, ids: Sequence[int]) -> bytes:
-    return _TERM_INFO.pack(True, postings, len(ids), 0, 0, 1, ids[0], ids[-1]) + pickle.dumps((ids, (), ()), 4)
+class Postings(NamedTuple):
+    documents: "array[int]"
+    places: "array[int]"
 
 
 class DictionaryWriter:
@@ -85,133 +56,319 @@ class DictionaryWriter:
         from whoosh.filedb.filestore import FileStorage
 
         self._name, self._storage = name, FileStorage(str(folder))
-        self._segment = W3Segment(W3Codec(), name, documents, _SEGMENT)
-        self._segment._fieldlengths = {}
-        self._segment.create_file(self._storage, W3Codec.POSTS_EXT).close()
-        self._terms = _TermsWriter(self._segment.create_file(self._storage, W3Codec.TERMS_EXT))
-        self._fields: dict[str, int] = self._terms.extras.setdefault("fieldmap", {})
-        self._stored = HashWriter(self._storage.create_file(f"{name}.sets"), hashtype=_CRC32)
+        self._segment = W3Segment(BlockCodec(), name, documents, _SEGMENT)
+        self._table = HashWriter(self._segment.create_file(self._storage, W3Codec.TERMS_EXT), hashtype=_CRC32)
+        self._fields: list[str] = self._table.extras.setdefault("fields", [])
 
-    def add_field(self, field: str, postings: Mapping[str, bytes | bytearray]) -> None:
-        """`postings` gives each key the bytes of an `array("I")` of documents, in any order, one for each posting."""
-        self._fields[field] = len(self._fields)
-        head, keys = _FIELD.pack(self._fields[field]), sorted(postings)
-        values = [postings[key] for key in keys]
-        documents = array("I", b"".join(values))
-        starts = array("Q", accumulate((size // documents.itemsize for size in map(len, values)), initial=0))
-        del values
-        for low in range(0, len(keys), _CHUNK):
-            some, spans = keys[low : low + _CHUNK], pairwise(starts[low : low + _CHUNK + 1])
-            infos = [
-                self._term_info(f"{field}={key}", documents[start:end])
-                if end - start > 1
-                else _inlined(1, (documents[start],))
-                for key, (start, end) in zip(some, spans, strict=True)
-            ]
-            self._terms.add_sorted([head + _encode(key) for key in some], infos)
-        for prefix, low, high in _costly_prefixes(keys, starts):
-            self.store(f"{field}${prefix}", BitMap(documents[starts[low] : starts[high]]).serialize())
+    def add_field(self, field: str, postings: Mapping[str, "array[int]"]) -> None:
+        """Write one field. Each key has an `array("Q")` with the bytes of its postings. No key holds a line feed."""
+        self._fields.append(field)
+        keys = sorted(postings)
+        values = list(map(postings.__getitem__, keys))
+        firsts = range(0, len(keys), BLOCK)
+        for number, low in enumerate(firsts):
+            self._add(f"{field} {number}", _pack_block(keys[low : low + BLOCK], values[low : low + BLOCK]))
+        self._add(field, _join_keys(keys[min(low + BLOCK, len(keys)) - 1] for low in firsts))
+        self._add_bitmaps(field, keys, values)
 
-    def _term_info(self, label: str, documents: "array[int]") -> bytes:
-        distinct = BitMap(documents)
-        if len(distinct) >= COSTLY // 4:
-            self.store(label, distinct.serialize())
-        return _inlined(len(documents), distinct.to_array() if len(distinct) > _FEW else tuple(distinct))
+    def _add_bitmaps(self, field: str, keys: list[str], values: list["array[int]"]) -> None:
+        starts = array("Q", accumulate(map(len, values), initial=0))
 
-    def store(self, label: str, data: bytes) -> None:
-        self._stored.add(_encode(label), data)
+        def gather(low: int, high: int) -> BitMap:
+            """Return the documents of the keys with one prefix. Store them, and those of its frequent parts."""
+            count = starts[high] - starts[low]
+            prefix = commonprefix([keys[low], keys[high - 1]])  # noqa: RUF071 (these are no paths)
+            has_frequent = count >= FREQUENT and max(map(len, values[low:high])) >= FREQUENT
+            is_costly = count + _KEY_COST * (high - low) >= COSTLY
+            if high - low > 1 and (is_costly or has_frequent) and len(prefix) < _LONGEST_STORED_PREFIX:
+                found = BitMap().union(*(gather(*part) for part in _parts(keys, low, high, len(prefix) + 1)))
+            else:
+                found = BitMap(array("I", b"".join(values[low:high]))[::2], optimize=False)
+            if is_costly or (has_frequent and high - low == 1):
+                found.run_optimize()
+                self._add(f"{field} {low}-{high}", found.serialize())
+            return found
+
+        gather(0, len(keys))
+
+    def _add(self, label: str, data: bytes) -> None:
+        self._table.add(label.encode(), data)
 
     def finish(self) -> None:
         from whoosh.fields import ID, Schema
         from whoosh.index import TOC
 
-        self._terms.close()
-        self._stored.close()
+        self._table.close()
         TOC(Schema(**{field: ID() for field in self._fields}), [self._segment], 0).write(self._storage, self._name)
 
 
-def _costly_prefixes(keys: list[str], starts: "array[int]") -> Iterator[tuple[str, int, int]]:
-    """Each prefix of two or more keys that is costly to gather, and the range of the sorted keys that have it."""
-    pending = [("", 0, len(keys))]
-    while pending:
-        prefix, low, high = pending.pop()
-        if high - low < 2 or (high - low) * _KEY_COST + starts[high] - starts[low] < COSTLY:
-            continue
-        yield prefix, low, high
-        low += keys[low] == prefix
-        while low < high:
-            longer = keys[low][: len(prefix) + 1]
-            end = bisect_left(keys, longer + "\U0010ffff", low + 1, high)
-            pending.append((longer, low, end))
-            low = end
+def _parts(keys: list[str], low: int, high: int, length: int) -> Iterator[tuple[int, int]]:
+    """Split a range of the sorted keys into those that share their first `length` characters."""
+    while low < high:
+        key = keys[low]
+        end = low + 1 if len(key) < length else bisect_left(keys, key[:length] + _AFTER_ALL, low + 1, high)
+        yield low, end
+        low = end
+
+
+def _pack_block(keys: list[str], values: list["array[int]"]) -> bytes:
+    """Return the header, the keys, the number of each key's first posting, and the planes."""
+    data, text = b"".join(values), _join_keys(keys)
+    parts = [text, array("I", accumulate(map(len, values), initial=0)).tobytes()]
+    offsets, end = [], _HEADER.size + len(text) + len(parts[1])
+    for number in range(2 * _WIDTH):
+        plane = data[number :: 2 * _WIDTH]
+        if plane == bytes(len(plane)):
+            offsets.append(0)
+        else:
+            offsets.append(end)
+            parts.append(plane)
+            end += len(plane)
+    return b"".join([_HEADER.pack(_HEADER.size + len(text), *offsets), *parts])
+
+
+def _join_keys(keys: Iterable[str]) -> bytes:
+    return "\n".join(keys).encode("utf-8", "surrogatepass")
+
+
+def _split_keys(data: bytes) -> list[str]:
+    return data.decode("utf-8", "surrogatepass").split("\n")
+
+
+class _Block:
+    def __init__(self, data: Any, at: int) -> None:
+        self._data, self._at = data, at
+        keys_end, *self._planes = _HEADER.unpack_from(data, at)
+        self.keys = _split_keys(data[at + _HEADER.size : at + keys_end])
+        self.starts = array("I", data[at + keys_end : at + keys_end + _WIDTH * (len(self.keys) + 1)])
+
+    def documents(self, low: int, high: int) -> "array[int]":
+        """Return the document of each posting of this range of the block's keys."""
+        return self._integers(self._planes[:_WIDTH], self.starts[low], self.starts[high])
+
+    def places(self, low: int, high: int) -> "array[int]":
+        return self._integers(self._planes[_WIDTH:], self.starts[low], self.starts[high])
+
+    def _integers(self, planes: list[int], start: int, end: int) -> "array[int]":
+        joined = bytearray(_WIDTH * (end - start))
+        for number, plane in enumerate(planes):
+            if plane:
+                joined[number::_WIDTH] = self._data[self._at + plane + start : self._at + plane + end]
+        return array("I", joined)
 
 
 class _MappedFile(StructFile):  # type: ignore[misc]
-    """Whoosh's own `get` seeks and reads, which threads could not share."""
+    """Whoosh's own `get` seeks and reads, so threads could not share it."""
 
     def get(self, position: int, length: int) -> Any:
         return self.file[position : position + length]
 
 
 class Dictionary:
+    """One Whoosh index. Each field's keys are numbered in sorted order."""
+
     def __init__(self, folder: Path, name: str) -> None:
-        terms, stored = map_file(folder / f"{name}_{_SEGMENT}.trm"), map_file(folder / f"{name}.sets")
-        self._terms = OrderedHashReader(_MappedFile(terms), len(terms))
-        self._stored = HashReader(_MappedFile(stored), len(stored))
-        self._heads = {field: _FIELD.pack(number) for field, number in self._terms.extras["fieldmap"].items()}
-
-    @property
-    def fields(self) -> list[str]:
-        return list(self._heads)
-
-    def stored(self, label: str) -> bytes | None:
-        data: bytes | None = self._stored.get(_encode(label))
-        return data
+        self._data = map_file(folder / f"{name}_{_SEGMENT}.trm")
+        self._table = HashReader(_MappedFile(self._data), len(self._data))
+        self.fields: list[str] = self._table.extras["fields"]
+        self._last_keys: dict[str, list[str]] = {}
 
     def has(self, field: str, key: str) -> bool:
-        return self._heads[field] + _encode(key) in self._terms
+        return key in self._find(field, key)[1].keys
 
-    def documents(self, field: str, key: str) -> BitMap:
-        if stored := self.stored(f"{field}={key}"):
-            return BitMap.deserialize(stored)
-        info = self._terms.get(self._heads[field] + _encode(key))
-        return BitMap(_ids(info) if info else (), optimize=False)
-
-    def documents_from(self, field: str, prefix: str) -> BitMap:
-        """The documents of every key that starts with `prefix`."""
-        if stored := self.stored(f"{field}${prefix}"):
-            return BitMap.deserialize(stored)
-        start, documents = self._heads[field] + _encode(prefix), array("I")
-        for term, info in self._terms.items_from(start):
-            if not term.startswith(start):
-                break
-            documents.extend(_ids(info))
+    def documents(self, field: str, key: str, truncated: bool = False) -> BitMap:
+        """Return the documents of the key, or if it is `truncated` of every key that starts with it."""
+        low, high, block = self._range(field, key, truncated)
+        if high - low != 1 or block.starts[low % BLOCK + 1] - block.starts[low % BLOCK] >= FREQUENT:
+            stored = low < high and self._table.get(f"{field} {low}-{high}".encode())
+            if stored:
+                return BitMap.deserialize(stored)
+        documents = array("I")
+        for one, first, last in self._spans(field, low, high, block):
+            documents += one.documents(first, last)
         return BitMap(documents, optimize=False)
 
-    def entries(self, field: str, start: str, backwards: bool = False) -> Iterator[TermInfo]:
-        """The keys from `start` on, or those before it, nearest first."""
-        terms, head = self._terms, self._heads[field]
+    def postings(self, field: str, key: str, truncated: bool = False) -> Postings:
+        """Return the postings key by key, in the order in which they were written."""
+        found = Postings(array("I"), array("I"))
+        for block, first, last in self._spans(field, *self._range(field, key, truncated)):
+            found.documents.extend(block.documents(first, last))
+            found.places.extend(block.places(first, last))
+        return found
 
-        def position(number: int) -> Any:
-            return terms._get_pos(terms.indexbase + number * terms.indexsize)
+    def keys(self, field: str, start: str = "", backwards: bool = False) -> Iterator[str]:
+        """Yield the keys from `start` on, or those before it, nearest first."""
+        number, block = self._find(field, start)
+        at = bisect_left(block.keys, start)
+        yield from reversed(block.keys[:at]) if backwards else block.keys[at:]
+        for other in range(number - 1, -1, -1) if backwards else range(number + 1, len(self._last_keys[field])):
+            yield from self._block(field, other).keys[:: -1 if backwards else 1]
 
-        first = bisect_left(range(terms.indexlen), head + _encode(start), key=lambda n: terms.key_at(position(n)))
-        for number in range(first - 1, -1, -1) if backwards else range(first, terms.indexlen):
-            term, at, _ = terms.key_and_range_at(position(number))
-            if not term.startswith(head):
-                return
-            _, postings, records, _, _, _, document, _ = _TERM_INFO.unpack(terms.dbfile.get(at, _TERM_INFO.size))
-            yield TermInfo(_decode(term), records, int(postings), document)
+    def first_documents(self, field: str) -> Iterator[tuple[str, int]]:
+        """Yield each key with the document of its first posting."""
+        for block, first, last in self._spans(field, *self._range(field, "", True)):
+            yield from zip(block.keys, map(block.documents(first, last).__getitem__, block.starts), strict=False)
+
+    def _block(self, field: str, number: int) -> _Block:
+        return _Block(self._data, self._table.range_for_key(f"{field} {number}".encode())[0])
+
+    def _find(self, field: str, key: str) -> tuple[int, _Block]:
+        """Return the block where the key is or would be, and its number."""
+        if field not in self._last_keys:
+            self._last_keys[field] = _split_keys(self._table[field.encode()])
+        last_keys = self._last_keys[field]
+        number = bisect_left(last_keys, key, hi=len(last_keys) - 1)
+        return number, self._block(field, number)
+
+    def _range(self, field: str, key: str, truncated: bool) -> tuple[int, int, _Block]:
+        """Return the range of the numbers of the matching keys, and the block of the first."""
+        number, block = self._find(field, key)
+        at = bisect_left(block.keys, key)
+        low = number * BLOCK + at
+        if not truncated:
+            return low, low + 1 if block.keys[at : at + 1] == [key] else low, block
+        end = key + _AFTER_ALL
+        number, last = (number, block) if end <= block.keys[-1] else self._find(field, end)
+        return low, number * BLOCK + bisect_left(last.keys, end), block
+
+    def _spans(self, field: str, low: int, high: int, block: _Block) -> Iterator[tuple[_Block, int, int]]:
+        """Yield each block of a range of keys, with its share of the range."""
+        while low < high:
+            at = low % BLOCK
+            count = min(high - low, BLOCK - at)
+            yield block, at, at + count
+            low += count
+            if low < high:
+                block = self._block(field, low // BLOCK)
 
 
-def _ids(info: bytes) -> Sequence[int]:
-    ids: Sequence[int] = pickle.loads(info[_TERM_INFO.size :])[0]
-    return ids
+class Dictionaries:
+    """All the dictionaries of an index, read as one, without the documents that an update has `removed`.
+
+    A segment's fields are shared among a few dictionaries, so that several processes can write them at once.
+    """
+
+    def __init__(self, folder: Path, names: Sequence[str], removed: AbstractBitMap) -> None:
+        self._removed = removed
+        self.fields: dict[str, list[Dictionary]] = {}
+        for name in names:
+            dictionary = Dictionary(folder, name)
+            for field in dictionary.fields:
+                self.fields.setdefault(field, []).append(dictionary)
+
+    def has(self, field: str, key: str) -> bool:
+        if self._removed:
+            return bool(self.documents(field, key))
+        return any(dictionary.has(field, key) for dictionary in self.fields.get(field, ()))
+
+    def documents(self, field: str, key: str, truncated: bool = False) -> BitMap:
+        if field not in self.fields:
+            return BitMap()
+        first, *others = self.fields[field]
+        found = first.documents(field, key, truncated)
+        for dictionary in others:
+            found |= dictionary.documents(field, key, truncated)
+        found -= self._removed
+        return found
+
+    def postings(self, field: str, key: str, truncated: bool = False) -> Postings:
+        """Return the postings, including those of removed documents."""
+        found = Postings(array("I"), array("I"))
+        for dictionary in self.fields.get(field, ()):
+            more = dictionary.postings(field, key, truncated)
+            found.documents.extend(more.documents)
+            found.places.extend(more.places)
+        return found
+
+    def count_postings(self, field: str, key: str) -> int:
+        documents = self.postings(field, key).documents
+        return len(documents) - sum(map(self._removed.__contains__, documents)) if self._removed else len(documents)
+
+    def keys(self, field: str, start: str = "", backwards: bool = False) -> Iterator[str]:
+        """Yield the keys from `start` on, or those before it, nearest first."""
+        each = [dictionary.keys(field, start, backwards) for dictionary in self.fields.get(field, ())]
+        keys = each[0] if len(each) == 1 else map(itemgetter(0), groupby(heapq.merge(*each, reverse=backwards)))
+        return (key for key in keys if self.has(field, key)) if self._removed else keys
+
+    def all_keys(self, field: str) -> set[str]:
+        """Return the same keys as `keys`, with far fewer lookups."""
+        return {
+            key
+            for dictionary in self.fields.get(field, ())
+            for key, document in dictionary.first_documents(field)
+            if document not in self._removed or self.has(field, key)
+        }
 
 
-def _encode(key: str) -> bytes:
-    return key.encode("utf-8", "surrogatepass")
+class TermInfo:
+    """One key of a field. Its documents are looked up only if they are asked for."""
+
+    def __init__(self, key: str, field: str, dictionaries: Dictionaries, first: Callable[[BitMap], int]) -> None:
+        self.key, self._field, self._dictionaries, self._first = key, field, dictionaries, first
+
+    @cached_property
+    def documents(self) -> BitMap:
+        return self._dictionaries.documents(self._field, self.key)
+
+    @property
+    def records(self) -> int:
+        return len(self.documents)
+
+    @property
+    def postings(self) -> int:
+        return self._dictionaries.count_postings(self._field, self.key)
+
+    @property
+    def first_document(self) -> int:
+        """The document with the lowest MFN."""
+        return self._first(self.documents)
 
 
-def _decode(term: bytes) -> str:
-    return term[_FIELD.size :].decode("utf-8", "surrogatepass")
+class BlockCodec:
+    """The reading half of a Whoosh codec, so that `whoosh.index.open_dir` can open and search a dictionary.
+
+    It has no base class, because importing `whoosh.codec` would slow every CGI request.
+    """
+
+    def terms_reader(self, storage: Any, segment: Any) -> "_TermsReader":
+        return _TermsReader(Dictionary(Path(storage.folder), segment.indexname))
+
+    def per_document_reader(self, storage: Any, segment: Any) -> Any:
+        from whoosh.codec.whoosh3 import W3PerDocReader
+
+        return W3PerDocReader(storage, segment)
+
+
+class _TermsReader:
+    """The methods of `whoosh.codec.base.TermsReader` that term, prefix and Boolean queries call."""
+
+    def __init__(self, dictionary: Dictionary) -> None:
+        self._dictionary = dictionary
+
+    def __contains__(self, term: tuple[str, bytes]) -> bool:
+        return self._dictionary.has(term[0], term[1].decode())
+
+    def terms_from(self, field: str, start: bytes) -> Iterator[tuple[str, bytes]]:
+        return ((field, key.encode()) for key in self._dictionary.keys(field, start.decode()))
+
+    def frequency(self, field: str, key: bytes) -> int:
+        return len(self._dictionary.postings(field, key.decode()).documents)
+
+    def doc_frequency(self, field: str, key: bytes) -> int:
+        return len(self._dictionary.documents(field, key.decode()))
+
+    def term_info(self, field: str, key: bytes) -> Any:
+        from whoosh.reading import TermInfo
+
+        found = self._dictionary.documents(field, key.decode())
+        if not found:
+            raise KeyError(key)
+        return TermInfo(self.frequency(field, key), len(found), maxweight=1, minid=found.min(), maxid=found.max())
+
+    def matcher(self, field: str, key: bytes, format: Any, scorer: Any = None) -> Any:
+        from whoosh.matching import ListMatcher
+
+        return ListMatcher(list(self._dictionary.documents(field, key.decode())), scorer=scorer, term=(field, key))
+
+    def close(self) -> None:
+        """The file is unmapped once nothing refers to it."""

@@ -1,29 +1,31 @@
-"""The first half of a build: from a batch of records to everything that the index keeps of them."""
+"""The first half of a build: turn a batch of records into everything that the index stores about them."""
 
 import hashlib
 import marshal
 from array import array
 from collections import defaultdict
+from functools import lru_cache
 from typing import Any, NamedTuple
 
+import zstandard
+
 from opac.index import keys
+from opac.index.build.change_log import content_digest
 from opac.index.fst import Fst
 from opac.index.keyspaces import OURS, field_name, fst_space
+from opac.index.places import RESPELLED, stored_place
+from opac.index.record_store import pack_entry, pack_record, unpack_record
 from opac.index.sort_keys import sort_keys_of
 from opac.profiles.profile import Profile
 from opac.records.description import Description
 from opac.records.gizmo import Gizmo
 from opac.records.record import LINKED_TAGS, Record
 
-TABLES = ("records", "descriptions", "wordings", "postings")
 _UNDESCRIBED = Description()
-
-# By field id and key, the bytes of an `array("I")` of documents. Most keys have one, and then share its bytes.
-Inverted = defaultdict[int, dict[str, bytes]]
 
 
 class ExtractionRules(NamedTuple):
-    """What to make of one database's records."""
+    """How to index one database's records."""
 
     name: str
     profile: Profile | None = None
@@ -32,70 +34,102 @@ class ExtractionRules(NamedTuple):
 
 
 class Batch(NamedTuple):
-    tables: dict[str, list[bytes]]
-    postings: dict[str, bytes]  # by field: a marshalled dict of each key's documents
-    sort_keys: dict[str, bytes]  # by ordering: a marshalled list
-    digests: list[int]  # each record's MFN, then a hash of its content
-    languages: set[str]
+    entries: list[bytes]  # for the record store
+    postings: dict[str, bytes]  # by field: a marshalled pair of the keys, one a line, and the bytes of their postings
+    sort_keys: dict[str, bytes]  # by ordering: a marshalled list, compressed
+    digests: "array[int]"  # for each record: its source digest, its MFN and its content digest
 
 
-def extract(rules: ExtractionRules, database: int, first: int, records: list[Record]) -> Batch:
-    """The records become the documents numbered from `first`."""
-    batch = Batch({name: [] for name in TABLES}, {}, {}, [], set())
-    tables = list(batch.tables.values())
-    ours: Inverted = defaultdict(dict)
-    theirs: Inverted = defaultdict(dict)
+class _Column:
+    """One field's postings, in the order of the documents. They are grouped by key only once, in the merge."""
+
+    __slots__ = ("documents", "keys", "places")
+
+    def __init__(self) -> None:
+        self.keys: list[str] = []
+        self.documents, self.places = array("I"), array("I")
+
+
+Columns = defaultdict[int, _Column]
+
+
+def source_digest(packed: bytes) -> int:
+    """Return the hash by which an update knows that a record is unchanged."""
+    return int.from_bytes(hashlib.sha256(packed).digest()[:8], "big")
+
+
+def extract(rules: ExtractionRules, database: int, first: int, records: list[bytes]) -> Batch:
+    """Index some results of `pack_record` as the documents numbered from `first`."""
+    batch = Batch([], {}, {}, array("Q"))
+    ours: Columns = defaultdict(_Column)
+    theirs: Columns = defaultdict(_Column)
     sort_keys: defaultdict[str, list[Any]] = defaultdict(list)
-    for document, record in enumerate(records, first):
+    for document, packed in enumerate(records, first):
+        record = source = unpack_record(packed)
         for gizmo in rules.gizmos:
             record = Record(record.mfn, [(tag, gizmo.apply(text)) for tag, text in record.fields])
-        description, wording, packed = _UNDESCRIBED, b"", array("I", [document]).tobytes()
+        description = _UNDESCRIBED
         if rules.profile:
             record = rules.profile.public(record)
             description = rules.profile.describe(record, rules.name)
-            wording, whole = _invert(description, packed, ours)
+            whole = keys.whole_keys(description)
+            _post_description(ours, document, description, whole)
             for name, key in sort_keys_of(description, whole).items():
                 sort_keys[name].append(key)
-            batch.languages.update(description.language_tags)
-            record = record.without(LINKED_TAGS)
+            if not record.by_tag.keys().isdisjoint(LINKED_TAGS):
+                record = record.without(LINKED_TAGS)
         sort_keys["mfn"].append(database << 48 | record.mfn)
-        postings = list(rules.fst.postings(record)) if rules.fst else []
-        for key, number, _, _ in postings:
-            _post(theirs[number + 1], [key], packed)
-        # Later versions of marshal write equal values in more than one way, which would change the digest.
-        stored, described = (
-            marshal.dumps((record.mfn, list(record.fields)), 2),
-            marshal.dumps((*description[:-1], ()), 2),
-        )
-        for table, entry in zip(tables, (stored, described, wording, marshal.dumps(postings)), strict=True):
-            table.append(entry)
-        digest = hashlib.blake2b(stored + described, digest_size=8).digest()
-        batch.digests.extend((record.mfn, int.from_bytes(digest, "big")))
+        for key, number, occurrence, count in rules.fst.postings(record) if rules.fst else ():
+            column = theirs[number + 1]
+            column.keys.append(key.replace("\n", " "))  # an upper-case table may turn a letter into anything
+            column.documents.append(document)
+            column.places.append(stored_place(occurrence, count))
+        stored = packed if record is source else pack_record(record)
+        batch.entries.append(pack_entry(stored, description))
+        batch.digests.extend((source_digest(packed), record.mfn, content_digest(stored, description)))
     batch.postings.update(_pack(OURS, ours, keys.WORD_IDS))
     batch.postings.update(_pack(fst_space(database), theirs, frozenset(theirs)))
-    batch.sort_keys.update({name: marshal.dumps(some) for name, some in sort_keys.items()})
+    batch.sort_keys.update({name: zstandard.compress(marshal.dumps(some), 1) for name, some in sort_keys.items()})
     return batch
 
 
-def _invert(description: Description, document: bytes, inverted: Inverted) -> tuple[bytes, dict[int, list[str]]]:
-    occurrences, whole = list(keys.word_occurrences(description)), keys.whole_keys(description)
-    for number, words, more in occurrences:
-        _post(inverted[number], [*words.split(), *more], document)
+def _post_description(columns: Columns, document: int, description: Description, whole: dict[int, list[str]]) -> None:
+    one = array("I", [document])
+    occurrences: dict[int, int] = {}
+    for number, text, more in keys.word_occurrences(description):
+        column, words = columns[number], text.split()
+        occurrence = occurrences[number] = occurrences.get(number, 0) + 1
+        column.keys += words
+        column.documents += one * (len(words) + len(more))
+        column.places += _places(occurrence, len(words))
+        for key in more:
+            count = next((count for count, word in enumerate(words, 1) if key.startswith(word)), 1)
+            column.keys.append(key)
+            column.places.append(stored_place(occurrence, count) | RESPELLED)
     for number, some in whole.items():
         if some:
-            _post(inverted[number], some, document)
-    return keys.wording(occurrences, whole), whole
+            column = columns[number]
+            column.keys += some
+            column.documents += one * len(some)
 
 
-def _post(postings: dict[str, bytes], some: list[str], document: bytes) -> None:
-    for key in some:
-        postings[key] = postings.get(key, b"") + document
+@lru_cache(maxsize=2048)
+def _places(occurrence: int, words: int) -> "array[int]":
+    return array("I", [stored_place(occurrence, count) for count in range(1, words + 1)])
 
 
-def _pack(space: str, inverted: Inverted, gathered: frozenset[int]) -> dict[str, bytes]:
-    """Each field's postings, and those of the `gathered` ids again under id 0."""
-    anywhere = inverted[keys.ANY]
-    for number in gathered & inverted.keys():
-        for key, documents in inverted[number].items():
-            anywhere[key] = anywhere.get(key, b"") + documents
-    return {field_name(space, number): marshal.dumps(postings) for number, postings in inverted.items() if postings}
+def _pack(space: str, columns: Columns, gathered: frozenset[int]) -> dict[str, bytes]:
+    """Return each field's postings, and those of the `gathered` IDs again under ID 0, where they have no places."""
+    anywhere = columns[keys.ANY]
+    for number in sorted(gathered & columns.keys()):
+        anywhere.keys += columns[number].keys
+        anywhere.documents += columns[number].documents
+    return {field_name(space, number): _pack_column(column) for number, column in columns.items() if column.keys}
+
+
+def _pack_column(column: _Column) -> bytes:
+    postings = array("I", [0, 0]) * len(column.keys)
+    postings[::2] = column.documents
+    if column.places:
+        postings[1::2] = column.places
+    return marshal.dumps(("\n".join(column.keys), postings.tobytes()))

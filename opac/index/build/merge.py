@@ -1,17 +1,20 @@
-"""The second half of a build: from the batches, spooled to disk, to dictionaries and orderings."""
+"""The second half of a build: turn the batches, which were spooled to disk, into dictionaries and orderings."""
 
 import marshal
-from collections import defaultdict
+from array import array
+from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator
+from functools import partial
 from pathlib import Path
-from typing import Any
 
-from opac.index import keys
-from opac.index.keyspaces import OURS, field_name
+import zstandard
+
+from opac.index.blobs import write_blobs
 from opac.index.ordering import write_ordering
 from opac.index.postings import DictionaryWriter
 
 _SIZE = 8
+_LONGEST_WORD = 100
 
 
 def spool(path: Path, data: bytes) -> None:
@@ -19,15 +22,14 @@ def spool(path: Path, data: bytes) -> None:
         file.write(len(data).to_bytes(_SIZE, "big") + data)
 
 
-def _unspool(path: Path) -> Iterator[Any]:
+def _unspool(path: Path) -> Iterator[bytes]:
     with path.open("rb") as file:
         while size := file.read(_SIZE):
-            yield marshal.loads(file.read(int.from_bytes(size, "big")))
-    path.unlink()
+            yield file.read(int.from_bytes(size, "big"))
 
 
 def share_out(spools: list[Path], count: int) -> list[list[Path]]:
-    """At most `count` groups of about the same size."""
+    """Split the spools into at most `count` groups of about the same size."""
     groups: list[list[Path]] = [[] for _ in range(min(count, len(spools)))]
     for path in sorted(spools, key=lambda path: -path.stat().st_size):
         min(groups, key=lambda group: sum(member.stat().st_size for member in group)).append(path)
@@ -35,26 +37,32 @@ def share_out(spools: list[Path], count: int) -> list[list[Path]]:
 
 
 def merge_dictionary(folder: Path, name: str, spools: list[Path], documents: int) -> None:
+    """Write the fields of these spools into one dictionary, and delete the spools."""
     dictionary = DictionaryWriter(folder, name, documents)
     for path in spools:
-        postings: defaultdict[str, bytearray] = defaultdict(bytearray)
-        for batch in _unspool(path):
-            for key, more in batch.items():
-                postings[key] += more
-        dictionary.add_field(path.stem, postings)
-        if path.stem == field_name(OURS, keys.ANY):
-            _store_vocabulary(dictionary, postings)
+        dictionary.add_field(path.stem, _group_by_key(path))
+        path.unlink()
     dictionary.finish()
 
 
-def _store_vocabulary(dictionary: DictionaryWriter, known: Iterable[str]) -> None:
-    """Spelling suggestions need all the words of about one length, sooner than the dictionary could list them."""
-    by_length = defaultdict(list)
-    for word in filter(str.isalpha, known):
-        by_length[len(word)].append(word)
-    for length, words in by_length.items():
-        dictionary.store(f"words {length}", " ".join(sorted(words)).encode())
+def _group_by_key(path: Path) -> dict[str, "array[int]"]:
+    grouped: defaultdict[str, array[int]] = defaultdict(partial(array, "Q"))
+    for keys, postings in map(marshal.loads, _unspool(path)):
+        # This is `grouped[key].append(posting)` for each pair, with the loop in C.
+        deque(map(array.append, map(grouped.__getitem__, keys.split("\n")), array("Q", postings)), maxlen=0)
+    return grouped
 
 
-def merge_ordering(path: Path, spooled: Path) -> None:
-    write_ordering(path, [key for batch in _unspool(spooled) for key in batch] if spooled.exists() else [])
+def merge_ordering(path: Path, spools: list[Path], documents: "array[int]") -> None:
+    """Sort the documents. The spools hold a key for each number, or none in an index that has no such order."""
+    keys = [key for one in spools for data in _unspool(one) for key in marshal.loads(zstandard.decompress(data))]
+    write_ordering(path, keys, documents if keys else ())
+
+
+def write_vocabulary(path: Path, keys: Iterable[str]) -> None:
+    """Store the words by length, since a spelling suggestion needs all those of about one length at once."""
+    by_length: list[list[str]] = [[] for _ in range(_LONGEST_WORD)]
+    for word in keys:
+        if word.isalpha() and len(word) < _LONGEST_WORD:
+            by_length[len(word)].append(word)
+    write_blobs(path, (" ".join(sorted(words)).encode() for words in by_length))

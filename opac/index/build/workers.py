@@ -22,7 +22,7 @@ class Workers:
         self._pool, self._count = pool, count
 
     def run(self, tasks: Iterable[Callable[[], T]]) -> Iterator[T]:
-        """The results in order. Tasks are taken only a little ahead, which bounds the memory."""
+        """Yield the tasks' results in order. Only a few tasks are taken ahead, which bounds the memory."""
         if not self._pool:
             yield from (task() for task in tasks)
             return
@@ -44,7 +44,7 @@ def workers(count: int) -> Iterator[Workers]:
     try:
         yield Workers(pool, count)
     except BrokenProcessPool:
-        raise OpacError("a process of the build was stopped, perhaps for want of memory") from None
+        raise OpacError("a process of the build was stopped, perhaps because memory ran out") from None
     finally:
         pool.shutdown(cancel_futures=True)
 
