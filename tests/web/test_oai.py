@@ -280,7 +280,7 @@ def test_a_harvest_during_a_slow_build_misses_nothing(library, monkeypatch):
         ('verb=GetRecord&metadataPrefix=oai_dc&identifier=a"b', "badArgument"),
         ("verb=Identify&" + "a" * 17_000, "badArgument"),
         ("verb=ListRecords&resumptionToken=a", "badResumptionToken"),
-        ("verb=ListRecords&resumptionToken=main/1/oai_dc//soon/", "badResumptionToken"),
+        ("verb=ListRecords&resumptionToken=1/main/1/oai_dc//soon/", "badResumptionToken"),
         ("verb=ListSets&resumptionToken=a", "badResumptionToken"),
         ("verb=ListRecords&metadataPrefix=mods", "cannotDisseminateFormat"),
         ("verb=GetRecord&metadataPrefix=mods&identifier=oai:localhost:main/1", "cannotDisseminateFormat"),
@@ -311,7 +311,7 @@ VALUES = st.text(max_size=5) | st.sampled_from(
 @given(
     st.sampled_from(["Identify", "ListSets", "ListMetadataFormats", "GetRecord", "ListIdentifiers"]),
     st.dictionaries(st.sampled_from(["metadataPrefix", "identifier", "set", "from", "until", '"']), VALUES, max_size=3),
-    st.lists(VALUES | st.sampled_from(["", "80", "0", "9" * 10]), min_size=6, max_size=6),
+    st.lists(VALUES | st.sampled_from(["", "80", "0", "9" * 10]), min_size=7, max_size=7),
 )
 def test_no_request_gives_a_fault_or_ill_formed_xml(demo_app, verb, arguments, forged):
     token = "/".join(forged)

@@ -1,24 +1,16 @@
 """Select and order the items of an OAI-PMH list, and read and write its resumption tokens."""
 
-import heapq
 import re
-from bisect import bisect_right
-from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from datetime import datetime, timezone
 from typing import NamedTuple
 from urllib.parse import quote, unquote
 
-from pyroaring import BitMap
-
 from opac.errors import OpacError
-from opac.index.catalog import Catalog
 from opac.index.evaluation import Documents
 from opac.query import filter_tree
 from opac.records.description import TYPES
 from opac.search.results import Finder
-
-RecordName = tuple[str, int]  # database and MFN
 
 _DAY = 24 * 60 * 60
 _DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}(T[0-9]{2}:[0-9]{2}:[0-9]{2}Z)?")
@@ -37,9 +29,6 @@ class HarvestSet(NamedTuple):
 
 def sets(finder: Finder) -> dict[str, HarvestSet]:
     """Return the sets by setSpec: each library, and each type that a record has or may have had."""
-    catalog = finder.catalog
-    # The type of a withdrawn record is not known, and a harvester must still hear that the last of its set went.
-    any_withdrawn = len(catalog.datestamps.between(*HarvestFilter("").period())) > len(catalog.everything)
 
     def members(facet: str, code: str) -> Documents:
         return finder.evaluation.run(filter_tree(facet, code, finder.libraries))
@@ -49,6 +38,8 @@ def sets(finder: Finder) -> dict[str, HarvestSet]:
         for code, library in finder.libraries.items()
     }
     types = {f"type.{code}": HarvestSet(name, members("type", code)) for code, name in TYPES.items()}
+    # The type of a withdrawn record is not known, and a harvester must still hear that the last of its set went.
+    any_withdrawn = finder.catalog.datestamps.any_withdrawn
     return libraries | {spec: each for spec, each in types.items() if each.documents or any_withdrawn}
 
 
@@ -96,40 +87,23 @@ def _seconds(text: str) -> int:
     raise HarvestError("badArgument", "A date is written 2001-12-31 or 2001-12-31T23:59:59Z")
 
 
-def items_after(catalog: Catalog, items: Documents, last: RecordName) -> tuple[int, Iterator[int]]:
-    """Order the items by database and MFN. Return how many come up to `last`, and an iterator of the rest.
-
-    A rebuild renumbers the items but never changes this order, so a harvest in progress skips nothing.
-    """
-    name, walk = catalog.datestamps.name, catalog.orderings["mfn"].walk
-
-    def count_up_to_last(members: Documents) -> int:
-        return bisect_right(range(len(members)), last, key=lambda skip: name(next(walk(members, skip))))
-
-    withdrawn = sorted(items - catalog.everything, key=name)
-    sent = bisect_right(withdrawn, last, key=name)
-    rest: list[Iterable[int]] = [withdrawn[sent:]]
-    for database in catalog.databases.values():
-        members = items & catalog.everything & BitMap(database.documents)
-        skip = count_up_to_last(members)
-        sent += skip
-        rest.append(walk(members, skip))
-    return sent, heapq.merge(*rest, key=name)
-
-
 class ResumptionToken(NamedTuple):
-    """A list's filter and the last record that was sent. The server stores nothing, so a token never expires."""
+    """A list's filter and how far it has got. The server stores nothing, so a token never expires.
+
+    Lists are in the order of database and MFN, which no rebuild changes, so a harvest in progress skips nothing.
+    """
 
     selection: HarvestFilter
-    last: RecordName = ("", 0)
+    cursor: int = 0  # how many items were sent
+    last: tuple[str, int] = ("", 0)  # the database and MFN of the last one
 
     def __str__(self) -> str:
-        return "/".join([_encoded(self.last[0]), str(self.last[1]), *self.selection])
+        return "/".join([str(self.cursor), _encoded(self.last[0]), str(self.last[1]), *self.selection])
 
     @classmethod
     def read(cls, text: str) -> "ResumptionToken | None":
-        found = re.fullmatch("([^/]+)/([0-9]{1,18})" + "/([^/]*)" * len(HarvestFilter._fields), text)
+        found = re.fullmatch("([0-9]{1,10})/([^/]+)/([0-9]{1,18})" + "/([^/]*)" * len(HarvestFilter._fields), text)
         if not found:
             return None
-        database, mfn, *selection = found.groups()
-        return cls(HarvestFilter(*selection), (unquote(database.replace("~", "%")), int(mfn)))
+        cursor, database, mfn, *selection = found.groups()
+        return cls(HarvestFilter(*selection), int(cursor), (unquote(database.replace("~", "%")), int(mfn)))

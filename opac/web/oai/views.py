@@ -17,7 +17,7 @@ from opac.index.datestamps import instant
 from opac.query import MAX_SIZE, MAX_TEXT
 from opac.web.error_pages import log_failure
 from opac.web.metadata import host_and_port, metadata, render_xml
-from opac.web.oai.harvest import HarvestError, HarvestFilter, HarvestSet, ResumptionToken, items_after, sets
+from opac.web.oai.harvest import HarvestError, HarvestFilter, HarvestSet, ResumptionToken, sets
 from opac.web.state import RequestState
 
 log = logging.getLogger("opac")
@@ -123,20 +123,21 @@ def _get_record(state: RequestState, given: Arguments) -> dict[str, Any]:
 
 
 def _list(state: RequestState, given: Arguments) -> dict[str, Any]:
-    known, catalog = sets(state.finder), state.catalog
+    known, datestamps = sets(state.finder), state.catalog.datestamps
     token = _resume(given["resumptionToken"]) if "resumptionToken" in given else _begin(given)
     matching = token.selection.items(state.finder, known)
-    cursor, rest = items_after(catalog, matching, token.last)
+    rest = datestamps.walk(matching, token.last)
     numbers = list(islice(rest, PAGE))
     if not numbers:
         raise HarvestError("noRecordsMatch", "No record matches")
-    following = token._replace(last=catalog.datestamps.name(numbers[-1]))
-    return {
-        "items": [_item(state, number, token.selection, known, given["verb"] == "ListRecords") for number in numbers],
-        "cursor": cursor,
-        "size": len(matching),
-        "following": str(following) if cursor + len(numbers) < len(matching) else "",
-    }
+    sent, following = token.cursor + len(numbers), ""
+    size = sent
+    if next(rest, None) is not None:
+        following = str(token._replace(cursor=sent, last=datestamps.name(numbers[-1])))
+        # A rebuild may have shortened the list, and some harvesters stop when they have this many.
+        size = max(len(matching), sent + 1)
+    items = [_item(state, number, token.selection, known, given["verb"] == "ListRecords") for number in numbers]
+    return {"items": items, "cursor": token.cursor, "size": size, "following": following}
 
 
 def _begin(given: Arguments) -> ResumptionToken:
@@ -168,10 +169,9 @@ def _namespace(state: RequestState) -> str:
 
 def _find_item(state: RequestState, identifier: str) -> int:
     if found := re.fullmatch(re.escape(_namespace(state)) + "(.+)/([1-9][0-9]{0,14})", identifier):
-        database, mfn, catalog = unquote(found[1]), int(found[2]), state.catalog
-        for number in (catalog.document(database, mfn), catalog.datestamps.withdrawn(database, mfn)):
-            if number is not None:
-                return number
+        number = state.catalog.datestamps.item(unquote(found[1]), int(found[2]))
+        if number is not None:
+            return number
     raise HarvestError("idDoesNotExist", f"There is no such record. Identifiers are {_namespace(state)}DATABASE/MFN")
 
 

@@ -1,6 +1,7 @@
 """Serve the logo and the OpenSearch description to browsers, and `robots.txt` and the sitemap to crawlers."""
 
 import textwrap
+from itertools import chain, islice
 
 from flask import Response, abort
 
@@ -39,20 +40,21 @@ def robots() -> Response:
 def sitemap() -> Response:
     """List the home page and every record. If that takes several files, the URL without `page` lists the files."""
     state = RequestState.current()
-    catalog, addresses, asked = state.catalog, state.addresses.absolute(), state.parameter("page")
-    built, places = instant(catalog.manifest["built"]), range(len(catalog.everything) + 1)
-    pages = range(1, len(places[::SITEMAP_SIZE]) + 1)
+    catalog, urls, asked = state.catalog, state.addresses.absolute(), state.parameter("page")
+    built, datestamps = instant(catalog.manifest["built"]), catalog.datestamps
+    pages = range(1, len(catalog.everything) // SITEMAP_SIZE + 2)
     if not asked and len(pages) > 1:
-        entries = [(addresses.page("sitemap.xml", page=page, lang=""), built) for page in pages]
+        entries = [(urls.page("sitemap.xml", page=page, lang=""), built) for page in pages]
         return render_xml(state, "sitemap", "application/xml", root="sitemapindex", element="sitemap", entries=entries)
     page = whole_number(asked or "1") or 0
     if page not in pages:
         abort(404)
 
-    def record(document: int) -> tuple[str, str]:
-        about = Description(*catalog.datestamps.name(document))
-        return addresses.record(about, lang=""), instant(catalog.datestamps[document])
+    def entry(document: int | None) -> tuple[str, str]:
+        if document is None:
+            return urls.root, built
+        return urls.record(Description(*datestamps.name(document)), lang=""), instant(datestamps[document])
 
-    shown = places[(page - 1) * SITEMAP_SIZE : page * SITEMAP_SIZE]
-    entries = [record(place - 1) if place else (addresses.root, built) for place in shown]
+    home_then_records = chain([None], datestamps.walk(catalog.everything))
+    entries = list(map(entry, islice(home_then_records, (page - 1) * SITEMAP_SIZE, page * SITEMAP_SIZE)))
     return render_xml(state, "sitemap", "application/xml", root="urlset", element="url", entries=entries)
