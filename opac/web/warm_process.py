@@ -81,6 +81,8 @@ def serve(socket_path: str, settings_path: str, load_application: Callable[[], "
     signal.pthread_sigmask(signal.SIG_SETMASK, ())
     signal.signal(signal.SIGALRM, signal.SIG_DFL)
     signal.alarm(_WATCHDOG)
+    # Checking the files takes many system calls, and after each the thread waits this long for any that is busy.
+    sys.setswitchinterval(0.0005)
     watch = FileWatch.start()
     watch.add(Path(socket_path))
     sys.stderr = log = _RequestLog()
