@@ -1,10 +1,10 @@
-"""CISIS's `mx` and `id2i`, run as the programs that they are."""
+"""Run CISIS's programs `mx` and `id2i`."""
 
 import subprocess
 import unicodedata
 from pathlib import Path
 
-from benchmarks.processes import seconds
+from benchmarks.processes import MB, seconds
 
 _TABLES = ("uctab=upper.tab", "actab=letters.tab")
 _REFERENCE = "pft=mfn,x1,v12[1],x1,v10,x1,v13,x1,v105,x1,v104,x1,v14,x1,v106,x1,v54,x1,v17+|; |/"
@@ -14,11 +14,16 @@ class Cisis:
     def __init__(self, mx: Path, folder: Path) -> None:
         self._mx, self._folder = str(mx.resolve()), folder
 
-    def make_master(self) -> None:
-        seconds([Path(self._mx).with_name("id2i"), "bench.id", "create=bench"], self._folder)
+    def make_master(self, name: str) -> None:
+        seconds([Path(self._mx).with_name("id2i"), f"{name}.id", f"create={name}"], self._folder)
+
+    def size(self) -> float:
+        """Return the size of the master and inverted files together, in MB."""
+        suffixes = ("mst", "xrf", "cnt", "ifp", "l01", "l02", "n01", "n02")
+        return sum((self._folder / f"bench.{suffix}").stat().st_size for suffix in suffixes) / MB
 
     def invert(self) -> float:
-        """With tables that fold accents and keep digits, as our keys do."""
+        """Time a full inversion, with tables that fold accents and keep digits, as our keys do."""
         upper = [unicodedata.normalize("NFD", chr(code).upper())[0] for code in range(256)]
         self._write_table("upper.tab", [ord(one) if one.isascii() else code for code, one in enumerate(upper)])
         self._write_table("letters.tab", [code for code in range(256) if chr(code).isalnum()])
@@ -30,7 +35,7 @@ class Cisis:
         return [int(line) for line in subprocess.check_output(command, cwd=self._folder).split()]
 
     def page(self, expression: str) -> float:
-        """The time of the process that prints the first ten hits."""
+        """Time the process that prints the first ten hits."""
         return seconds([self._mx, "bench", *_TABLES, f"bool={expression}", _REFERENCE, "count=10", "now"], self._folder)
 
     def _write_table(self, name: str, codes: list[int]) -> None:

@@ -1,4 +1,4 @@
-"""`opac serve` under load, on the loopback address and for a fixed time."""
+"""Put `opac serve` under load, on the loopback address and for a fixed time."""
 
 import asyncio
 import re
@@ -46,15 +46,15 @@ def measure_load(settings: Path, queries: Queries, duration: float) -> Load:
 
 
 def _private_memory(pid: int) -> float:
-    """Less the index, whose pages belong to the system's file cache and are shared between processes."""
+    """Return the memory without the index, whose pages belong to the system's file cache and are shared."""
     return sum(int(region.anonymous) for region in psutil.Process(pid).memory_maps()) / MB
 
 
 async def _crowd(port: int, texts: Iterator[str], clients: int, duration: float) -> tuple[int, int]:
-    """Gives the pages served and the errors."""
+    """Return the numbers of pages served and of errors."""
     end = time.monotonic() + duration
     visits = asyncio.gather(*(_client(port, texts, end) for _ in range(clients)))
-    answers = [sound for state in await asyncio.wait_for(visits, duration + 30) for sound in state]
+    answers = [is_ok for client in await asyncio.wait_for(visits, duration + 30) for is_ok in client]
     return sum(answers), answers.count(False)
 
 

@@ -1,8 +1,6 @@
-"""Whole pages through the WSGI app, each asked for once."""
+"""Time whole pages through the WSGI app, each asked for once."""
 
 import gzip
-import os
-import sys
 import time
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -15,7 +13,6 @@ from werkzeug.test import EnvironBuilder
 import opac
 from benchmarks.cisis import Cisis
 from benchmarks.make_catalogue import STOPWORDS
-from benchmarks.processes import seconds
 from opac.expression import Chain, Node, parse, spell, wanted_terms
 
 Queries = Sequence[tuple[str, str]]  # kind, expression
@@ -36,7 +33,7 @@ def page_seconds(app: Flask, **parameters: str) -> float:
 
 
 def warm_app(settings: Path) -> Flask:
-    """Its templates and modules are loaded, by searches that are not among those measured."""
+    """Return an app whose templates and modules have been loaded, by searches that are not measured."""
     app = opac.create_app(settings)
     for text in ("1987 THESE/(1) AND FRE/(15)", "THESE/(1) AND ENG/(15)", "qqqqq"):
         page_seconds(app, q1=text)
@@ -44,7 +41,7 @@ def warm_app(settings: Path) -> Flask:
 
 
 def compare_answers(index: Path, cisis: Cisis, queries: Queries) -> int:
-    """Gives the number of queries compared. We index more fields and no stop words, so only shared keys are asked."""
+    """Raise unless mx finds the same records, on the keys that both index. Return the number of queries compared."""
     catalog, compared = opac.Catalog.open(index), 0
     for _, expression in queries:
         tree = _in_shared_fields(parse(expression))
@@ -63,7 +60,7 @@ def _in_shared_fields(node: Node) -> Node:
 
 
 def page_medians(settings: Path, cisis: Cisis, queries: Queries) -> dict[str, list[float]]:
-    """For each kind: mx, the query typed in a row, and in the expert box. Taken in turns, to share any noise."""
+    """Return each kind's times: in mx, typed in a row, and in the expert box. They take turns, to share any noise."""
     row, expert = warm_app(settings), warm_app(settings)
     times = defaultdict(list)
     for kind, text in dict.fromkeys(queries):
@@ -71,32 +68,38 @@ def page_medians(settings: Path, cisis: Cisis, queries: Queries) -> dict[str, li
     return {kind: [median(column) for column in zip(*rows, strict=True)] for kind, rows in times.items()}
 
 
-def worst_pages(settings: Path, queries: Queries, records: int) -> Iterator[tuple[str, float]]:
-    """The median of three, each in an app that has not seen the request."""
-    word = next(text for kind, text in queries if kind == "word" and len(text) > 7).lower()
+def hard_pages(settings: Path, queries: Queries, records: int) -> Iterator[tuple[str, float, float]]:
+    """Yield each hard request's name, its median time, and that of the `word` pages asked for in turn with it.
+
+    Each of five apps is asked once, so none has seen the request before.
+    """
+    words = [text for kind, text in queries if kind == "word"]
+    word = next(text for text in words if len(text) > 7).lower()
     requests = {
+        'The phrase `"de la"`': {"q1": '"de la"'},
+        "`DE (G) LA`": {"expr": "DE (G) LA"},
+        "`DE (F) LA`": {"expr": "DE (F) LA"},
+        "`DE . . . LA`": {"expr": "DE . . . LA"},
+        "A ranked page for `de`": {"q1": "de"},
+        "A ranked page for one of the 30 commonest other words": {"q1": dict(queries)["common"].partition("/")[0]},
+        "Near matches for a pasted reference of 25 words": {"q1": _reference(settings.parent / "index")},
+        "A misspelling": {"q1": word[:2] + word[3] + word[2] + word[4:]},
         "`$`": {"q1": "$"},
         "`B$` in all four rows": {f"q{number}": "B$" for number in range(1, 5)},
-        "the last page of all, by title": {"q1": "$", "sort": "title", "h1": str(records)},
-        'the phrase "de la"': {"q1": '"de la"'},
-        "a misspelling": {"q1": word[:2] + word[3] + word[2] + word[4:]},
+        "The last page of all records, by title": {"q1": "$", "sort": "title", "h1": str(records)},
     }
-    apps = [warm_app(settings) for _ in range(3)]
-    for name, parameters in requests.items():
-        yield name, median(page_seconds(app, **parameters) for app in apps)
+    apps, times = [warm_app(settings) for _ in range(5)], defaultdict(list)
+    for app in apps:
+        for (name, parameters), other in zip(requests.items(), words, strict=False):
+            times["word"].append(page_seconds(app, q1=other))
+            times[name].append(page_seconds(app, **parameters))
+    return ((name, median(times[name]), median(times["word"])) for name in requests)
 
 
-def cgi_medians(settings: Path, queries: Queries) -> tuple[float, float]:
-    """One results page through `wsgi.py` as a CGI program, and Python importing Flask and Whoosh."""
-    script, times = Path(__file__).parent.parent / "wsgi.py", []
-    for _, word in queries[:20]:
-        environment = {
-            **os.environ,
-            **EnvironBuilder("/search", query_string={"q1": word}, headers=_GZIP).get_environ(),
-            "GATEWAY_INTERFACE": "CGI/1.1",
-            "OPAC_CONFIG": str(settings),
-        }
-        variables = {name: value for name, value in environment.items() if "." not in name and isinstance(value, str)}
-        floor = seconds([sys.executable, "-c", "import flask, whoosh.index"])
-        times.append((seconds([sys.executable, script], environment=variables), floor))
-    return median(ours for ours, _ in times), median(floor for _, floor in times)
+def _reference(index: Path) -> str:
+    """Return a record's authors, title and imprint, padded with words that references have and records lack."""
+    for record in opac.Catalog.open(index).search("LIVRE/(1)"):
+        words = " ".join(text for tag in (12, 14, 10, 105, 104) for text in record.by_tag[tag]).split()
+        if len(words) == 20:
+            return " ".join([*words, "2nd", "ed.", "pp.", "Retrieved", "online"])
+    raise RuntimeError("no record is long enough to cite")

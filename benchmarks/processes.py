@@ -19,7 +19,7 @@ def seconds(command: Command, folder: Path | None = None, environment: Mapping[s
 
 
 def seconds_and_peak(command: Command) -> tuple[float, float]:
-    """The peak is the resident memory of the command and its children together, in MB, sampled 10 times a second."""
+    """Return the time, and the peak resident memory of the command and its children, in MB, sampled at 10 Hz."""
     started, peak = time.perf_counter(), 0
     with subprocess.Popen(command, stdout=subprocess.DEVNULL) as child:
         process = psutil.Process(child.pid)
