@@ -7,10 +7,9 @@ from collections import defaultdict
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-import zstandard
-
 from opac.index import keys
 from opac.index.build.change_log import content_digest
+from opac.index.build.merge import pack_sort_keys
 from opac.index.fst import Fst
 from opac.index.keyspaces import OURS, field_name, fst_space
 from opac.index.places import RESPELLED, stored_place
@@ -36,7 +35,7 @@ class ExtractionRules(NamedTuple):
 class Batch(NamedTuple):
     entries: list[bytes]  # for the record store
     postings: dict[str, bytes]  # by field: a marshalled pair of the keys, one a line, and the bytes of their postings
-    sort_keys: dict[str, bytes]  # by ordering: a marshalled list, compressed
+    sort_keys: bytes  # from `pack_sort_keys`
     digests: "array[int]"  # for each record: its source digest, its MFN and its content digest
 
 
@@ -60,7 +59,7 @@ def source_digest(packed: bytes) -> int:
 
 def extract(rules: ExtractionRules, database: int, first: int, records: list[bytes]) -> Batch:
     """Index some results of `pack_record` as the documents numbered from `first`."""
-    batch = Batch([], {}, {}, array("Q"))
+    entries, digests = [], array("Q")
     ours: Columns = defaultdict(_Column)
     theirs: Columns = defaultdict(_Column)
     sort_keys: defaultdict[str, list[Any]] = defaultdict(list)
@@ -85,12 +84,10 @@ def extract(rules: ExtractionRules, database: int, first: int, records: list[byt
             column.documents.append(document)
             column.places.append(stored_place(occurrence, count))
         stored = packed if record is source else pack_record(record)
-        batch.entries.append(pack_entry(stored, description))
-        batch.digests.extend((source_digest(packed), record.mfn, content_digest(stored, description)))
-    batch.postings.update(_pack(OURS, ours, keys.WORD_IDS))
-    batch.postings.update(_pack(fst_space(database), theirs, frozenset(theirs)))
-    batch.sort_keys.update({name: zstandard.compress(marshal.dumps(some), 1) for name, some in sort_keys.items()})
-    return batch
+        entries.append(pack_entry(stored, description))
+        digests.extend((source_digest(packed), record.mfn, content_digest(stored, description)))
+    postings = _pack(OURS, ours, keys.WORD_IDS) | _pack(fst_space(database), theirs, frozenset(theirs))
+    return Batch(entries, postings, pack_sort_keys(sort_keys), digests)
 
 
 def _post_description(columns: Columns, document: int, description: Description, whole: dict[int, list[str]]) -> None:

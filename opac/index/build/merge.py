@@ -3,15 +3,17 @@
 import marshal
 from array import array
 from collections import defaultdict, deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import zstandard
 
 from opac.index.blobs import write_blobs
 from opac.index.ordering import write_ordering
 from opac.index.postings import DictionaryWriter
+from opac.index.sort_keys import ORDERINGS
 
 _SIZE = 8
 _LONGEST_WORD = 100
@@ -53,10 +55,19 @@ def _group_by_key(path: Path) -> dict[str, "array[int]"]:
     return grouped
 
 
-def merge_ordering(path: Path, spools: list[Path], documents: "array[int]") -> None:
-    """Sort the documents. The spools hold a key for each number, or none in an index that has no such order."""
-    keys = [key for one in spools for data in _unspool(one) for key in marshal.loads(zstandard.decompress(data))]
-    write_ordering(path, keys, documents if keys else ())
+def pack_sort_keys(keys: Mapping[str, list[Any]]) -> bytes:
+    """Compress a batch's keys in each ordering, which updates need again. Most of them repeat the title."""
+    return zstandard.compress(marshal.dumps({name: marshal.dumps(some) for name, some in keys.items()}))
+
+
+def merge_orderings(folder: Path, spools: list[Path], documents: "array[int]") -> None:
+    """Sort the documents in each ordering. An index with no Descriptions has keys for "mfn" alone."""
+    batches = [marshal.loads(zstandard.decompress(data)) for path in spools for data in _unspool(path)]
+    for name in ORDERINGS:
+        keys: list[Any] = []
+        for batch in batches:
+            keys += marshal.loads(batch.pop(name)) if name in batch else []
+        write_ordering(folder / f"by-{name}", keys, documents if keys else ())
 
 
 def write_vocabulary(path: Path, keys: Iterable[str]) -> None:

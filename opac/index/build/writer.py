@@ -15,13 +15,12 @@ from opac.index.blobs import write_blobs
 from opac.index.build.base import BASE, CHANGES, Base, FullBuildNeeded, rules_digest
 from opac.index.build.change_log import ChangeLog
 from opac.index.build.extract import Batch, ExtractionRules, extract, source_digest
-from opac.index.build.merge import merge_dictionary, merge_ordering, share_out, spool, write_vocabulary
+from opac.index.build.merge import merge_dictionary, merge_orderings, share_out, spool, write_vocabulary
 from opac.index.build.workers import Workers, workers
 from opac.index.generations import Manifest, new_generation, publish
 from opac.index.keyspaces import OURS, field_name
 from opac.index.postings import Dictionaries
 from opac.index.record_store import RecordWriter, pack_record
-from opac.index.sort_keys import ORDERINGS
 from opac.profiles.languages import language_name
 from opac.records.record import Record
 from opac.settings import LANGUAGES
@@ -92,8 +91,7 @@ class _Writer:
             self.digests += batch.digests
             for name, data in batch.postings.items():
                 spool(self._generation / f"{name}.postings", data)
-            for name, data in batch.sort_keys.items():
-                spool(self._generation / f"{name}-{self._segment}.sort", data)
+            spool(self._generation / f"sort-keys-{self._segment}", batch.sort_keys)
         return {
             "name": rules.name,
             "first": first,
@@ -151,10 +149,8 @@ class _Writer:
         groups = share_out(sorted(folder.glob("*.postings")), count)
         names = [f"keys{number}-{self._segment}" for number in range(len(groups))]
         tasks = [partial(merge_dictionary, folder, *pair, self._next) for pair in zip(names, groups, strict=True)]
-        for name in ORDERINGS:
-            spools = [path for segment in (BASE, CHANGES) if (path := folder / f"{name}-{segment}.sort").exists()]
-            tasks.append(partial(merge_ordering, folder / f"by-{name}", spools, present))
-        list(self._team.run(tasks))
+        sort_keys = [path for segment in (BASE, CHANGES) if (path := folder / f"sort-keys-{segment}").exists()]
+        list(self._team.run([*tasks, partial(merge_orderings, folder, sort_keys, present)]))
         return names
 
     def _language_names(self, tag: str) -> dict[str, str]:
