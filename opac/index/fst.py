@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -61,7 +61,7 @@ class Fst:
         *,
         stopwords: Iterable[str] = (),
         alphabet: str | Path | None = None,
-        uppercase: str | Path | None = None,
+        uppercase: str | Path | Mapping[str, str] | None = None,
         encoding: str = "cp1252",
         key_length: int = 60,
         name: str = "FST",
@@ -69,7 +69,9 @@ class Fst:
     ) -> None:
         if key_length < 1:
             raise OpacError(f"{name}: expected a key length of 1 or more, found {key_length}")
-        self.normalizer = KeyNormalizer(read_uppercase(Path(uppercase), encoding) if uppercase else None, key_length)
+        if isinstance(uppercase, str | Path):
+            uppercase = read_uppercase(Path(uppercase), encoding) if uppercase else None
+        self.normalizer = KeyNormalizer(uppercase, key_length)
         self.source, self._name, self._include_dir, self._encoding = source, name, include_dir, encoding
         self._stopwords = frozenset(self.normalizer.key(word).strip() for word in stopwords)
         self._letters = CharacterTable(_letter_or_space)
@@ -86,7 +88,7 @@ class Fst:
         encoding: str,
         stopwords: Path | None = None,
         alphabet: Path | None = None,
-        uppercase: Path | None = None,
+        uppercase: Path | Mapping[str, str] | None = None,
         key_length: int = 60,
     ) -> "Fst":
         """Read an FST. Without `stopwords`, the `.stw` file beside the FST is used, if there is one."""
