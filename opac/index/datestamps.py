@@ -23,16 +23,16 @@ _DATES, _MFNS, _DATABASES, _BY_DATE, _BY_NAME, _SUMMARY = range(6)
 
 
 def write_datestamps(
-    path: Path, items: Mapping[str, "array[int]"], mfns: "array[int]", dates: "array[int]", withdrawn: int
+    path: Path, items: Mapping[str, "array[int]"], mfns: "array[int]", dates: "array[int]", any_withdrawn: bool
 ) -> None:
-    """Write each database's items. `mfns` and `dates` are indexed by item, and end with the `withdrawn` ones."""
+    """Write each database's items. `mfns` and `dates` are indexed by item."""
     names, databases = sorted(items), array("H", [0]) * len(mfns)
     for number, name in enumerate(names):
         for item in items[name] if number else ():
             databases[item] = number
     by_name = array("I", chain.from_iterable(sorted(items[name], key=mfns.__getitem__) for name in names))
     by_date = array("I", sorted(by_name, key=dates.__getitem__))
-    summary = marshal.dumps((names, len(mfns) - withdrawn))
+    summary = marshal.dumps((names, any_withdrawn))
     write_blobs(path, [*(column.tobytes() for column in (dates, mfns, databases, by_date, by_name)), summary])
 
 
@@ -48,8 +48,8 @@ class Datestamps:
         self._dates, self._by_date, self._by_name = map(table.integers, (_DATES, _BY_DATE, _BY_NAME))
         self._mfns, self._databases = table.integers(_MFNS, "Q"), table.integers(_DATABASES, "H")
         self._names: list[str]
-        self._names, self._first_withdrawn = marshal.loads(table[_SUMMARY])
-        self.any_withdrawn: bool = self._first_withdrawn < len(self._mfns)
+        self.any_withdrawn: bool
+        self._names, self.any_withdrawn = marshal.loads(table[_SUMMARY])
 
     def __getitem__(self, item: int) -> int:
         date: int = self._dates[item]
@@ -83,8 +83,3 @@ class Datestamps:
         """Return the item of a record, present or withdrawn."""
         at = bisect_left(self._by_name, (database, mfn), key=self.name)
         return next((item for item in self._by_name[at : at + 1] if self.name(item) == (database, mfn)), None)
-
-    def withdrawn(self, database: str, mfn: int) -> int | None:
-        """Return the item of a record that has been withdrawn."""
-        item = self.item(database, mfn)
-        return item if item is not None and item >= self._first_withdrawn else None

@@ -16,10 +16,9 @@ from pathlib import Path
 from typing import Any
 
 from opac.errors import OpacError
-from opac.records.atomic import atomic_write
-from opac.records.atomic import copy_read_permissions as copy_read_permissions
+from opac.records.atomic import atomic_write, copy_read_permissions
 
-VERSION = f"7 {sys.byteorder}"  # raise it when the files change, or the keys that a record gets
+VERSION = f"8 {sys.byteorder}"  # raise it when the files change, or the keys that a record gets
 _MANIFEST = "manifest.json"
 _NAME = re.compile(r"generation-([0-9]{8})-[0-9a-f]{8}")
 

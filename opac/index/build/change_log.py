@@ -67,7 +67,7 @@ class ChangeLog:
             items[name] = present + array("I", range(len(mfns), len(mfns) + len(own_mfns) - len(present)))
             mfns += own_mfns[len(present) :]
             dates += own_dates[len(present) :]
-        write_datestamps(generation / "datestamps", items, mfns, dates, withdrawn=len(mfns) - len(digests))
+        write_datestamps(generation / "datestamps", items, mfns, dates, any_withdrawn=len(mfns) > len(digests))
         self._write()
 
     def confirm(self, switched: int) -> None:
