@@ -7,6 +7,7 @@ from babel.messages.extract import DEFAULT_KEYWORDS, extract_from_dir
 from babel.messages.pofile import read_po
 
 import opac
+from opac.editor.layout import WORKSHEETS
 from opac.formats.codes.table import TABLES
 from opac.ini import read_ini
 from opac.profiles.profile import BUILT_IN, read_profile
@@ -27,7 +28,11 @@ def messages():
     labels = {label for path in BUILT_IN.values() for label in read_profile(path).labels.values()}
     demo = load_settings()
     return (
-        {singular(message) for _, _, message, *_ in found} | labels | set(table_messages()) | {demo.name, demo.notice}
+        {singular(message) for _, _, message, *_ in found}
+        | labels
+        | set(table_messages())
+        | set(worksheet_messages())
+        | {demo.name, demo.notice}
     )
 
 
@@ -39,6 +44,16 @@ def table_messages():
                 yield section.name
             for code, value in section.values.items():
                 if code not in ("also", "reading") and not value.text.startswith('"'):
+                    yield value.text
+
+
+def worksheet_messages():
+    """Yield the labels of the editor's fields, subfields and indicators."""
+    for path in WORKSHEETS.glob("*.ini"):
+        for section in read_ini(path):
+            for name, value in section.values.items():
+                is_label = section.kind != "kind" and (len(name) == 1 or name in ("label", "text"))
+                if (is_label or section.kind == "blank") and not value.text.startswith('"'):
                     yield value.text
 
 
