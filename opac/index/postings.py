@@ -23,6 +23,7 @@ from os.path import commonprefix
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import zstandard
 from pyroaring import AbstractBitMap, BitMap
 from whoosh.filedb.filetables import HashReader, HashWriter
 from whoosh.filedb.structfile import StructFile
@@ -31,14 +32,17 @@ from opac.index.blobs import map_file
 
 BLOCK = 64  # keys
 # A bitmap is stored for a key with this many postings, and for a prefix that costs this much to gather.
-FREQUENT, COSTLY = 1000, 8000
+FREQUENT, COSTLY = 2000, 12_000
 _KEY_COST = 4  # in postings
 _LONGEST_STORED_PREFIX = 100
 
 # A posting is two 32-bit integers, a document and a place in it. A block stores the first byte of every posting, then
 # the second, and so on. About half of these eight "planes" hold only zeros, and are left out.
-# The header gives the offset of the end of the keys, and of each plane that is there.
-_HEADER = struct.Struct("=9I")
+# The header gives the number of keys, the offset of their end, and the offset of each plane that is there.
+_HEADER = struct.Struct("=10I")
+# Blocks of long keys, such as titles, are compressed. Blocks of words are shorter, and are looked up far more often.
+_COMPRESS_ABOVE = 1000
+_PLAIN, _COMPRESSED = b"P", b"Z"
 _WIDTH = array("I").itemsize
 _CRC32 = 1
 _SEGMENT = "all"
@@ -112,10 +116,11 @@ def _parts(keys: list[str], low: int, high: int, length: int) -> Iterator[tuple[
 
 
 def _pack_block(keys: list[str], values: list["array[int]"]) -> bytes:
-    """Return the header, the keys, the number of each key's first posting, and the planes."""
-    data, text = b"".join(values), _join_keys(keys)
-    parts = [text, array("I", accumulate(map(len, values), initial=0)).tobytes()]
-    offsets, end = [], _HEADER.size + len(text) + len(parts[1])
+    """Return the header, the number of each key's first posting, the keys, and the planes."""
+    head = array("I", accumulate(map(len, values), initial=0)).tobytes() + _join_keys(keys)
+    head = _COMPRESSED + zstandard.compress(head, 1) if len(head) > _COMPRESS_ABOVE else _PLAIN + head
+    data, parts = b"".join(values), [head]
+    offsets, end = [], _HEADER.size + len(head)
     for number in range(2 * _WIDTH):
         plane = data[number :: 2 * _WIDTH]
         if plane == bytes(len(plane)):
@@ -124,7 +129,7 @@ def _pack_block(keys: list[str], values: list["array[int]"]) -> bytes:
             offsets.append(end)
             parts.append(plane)
             end += len(plane)
-    return b"".join([_HEADER.pack(_HEADER.size + len(text), *offsets), *parts])
+    return b"".join([_HEADER.pack(len(keys), _HEADER.size + len(head), *offsets), *parts])
 
 
 def _join_keys(keys: Iterable[str]) -> bytes:
@@ -138,9 +143,11 @@ def _split_keys(data: bytes) -> list[str]:
 class _Block:
     def __init__(self, data: Any, at: int) -> None:
         self._data, self._at = data, at
-        keys_end, *self._planes = _HEADER.unpack_from(data, at)
-        self.keys = _split_keys(data[at + _HEADER.size : at + keys_end])
-        self.starts = array("I", data[at + keys_end : at + keys_end + _WIDTH * (len(self.keys) + 1)])
+        count, keys_end, *self._planes = _HEADER.unpack_from(data, at)
+        head = data[at + _HEADER.size : at + keys_end]
+        head = zstandard.decompress(head[1:]) if head.startswith(_COMPRESSED) else head[1:]
+        self.starts = array("I", head[: _WIDTH * (count + 1)])
+        self.keys = _split_keys(head[_WIDTH * (count + 1) :])
 
     def documents(self, low: int, high: int) -> "array[int]":
         """Return the document of each posting of this range of the block's keys."""

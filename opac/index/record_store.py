@@ -8,6 +8,7 @@ import marshal
 import threading
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import zstandard
 
@@ -28,8 +29,9 @@ def unpack_record(data: bytes) -> Record:
     return Record(*marshal.loads(data))
 
 
-def pack_entry(packed_record: bytes, description: Description) -> bytes:
-    return marshal.dumps((packed_record, marshal.dumps(description.to_stored())))
+def pack_entry(record: Record, description: Description) -> bytes:
+    # A text that is in both is written once.
+    return marshal.dumps((record.mfn, list(record.fields), description.to_stored()))
 
 
 class RecordWriter:
@@ -68,14 +70,14 @@ class RecordFile:
         return len(self._table) - 1
 
     def record(self, number: int) -> Record:
-        return unpack_record(self._entry(number)[0])
+        return Record(*self._entry(number)[:2])
 
     def description(self, number: int) -> Description:
-        return Description.from_stored(marshal.loads(self._entry(number)[1]))
+        return Description.from_stored(self._entry(number)[2])
 
-    def _entry(self, number: int) -> tuple[bytes, bytes]:
+    def _entry(self, number: int) -> tuple[Any, ...]:
         if not hasattr(self._local, "decompress"):
             dictionary = zstandard.ZstdCompressionDict(self._table[len(self)])
             self._local.decompress = zstandard.ZstdDecompressor(dictionary).decompress
-        entry: tuple[bytes, bytes] = marshal.loads(self._local.decompress(self._table[number]))
+        entry: tuple[Any, ...] = marshal.loads(self._local.decompress(self._table[number]))
         return entry

@@ -84,7 +84,7 @@ def extract(rules: ExtractionRules, database: int, first: int, records: list[byt
             column.documents.append(document)
             column.places.append(stored_place(occurrence, count))
         stored = packed if record is source else pack_record(record)
-        entries.append(pack_entry(stored, description))
+        entries.append(pack_entry(record, description))
         digests.extend((source_digest(packed), record.mfn, content_digest(stored, description)))
     postings = _pack(OURS, ours, keys.WORD_IDS) | _pack(fst_space(database), theirs, frozenset(theirs))
     return Batch(entries, postings, pack_sort_keys(sort_keys), digests)
