@@ -1,6 +1,5 @@
-"""Read the controls of the original WWWISIS form, such as `texte^t2001^r13`, as our own parameters."""
+"""Translate the controls of the original WWWISIS form, such as `texte^t2001^r13`, to our own parameters."""
 
-import html
 import re
 from collections.abc import Mapping
 
@@ -26,6 +25,16 @@ _FIELDS = {f"/({number})": name for name, field in FIELDS.items() for number in 
 _TYPES = {f"{code}/(1)": code for code in TYPES}
 
 
+def decode_references(text: str) -> str:
+    """Replace `&#603;` by its letter. A browser sends a letter that way if the page's code page lacks it."""
+
+    def letter(reference: re.Match[str]) -> str:
+        character = chr(int(reference[1]))
+        return character if not character.isascii() and character.isprintable() else reference[0]
+
+    return re.sub("&#([0-9]{3,6});", letter, text)
+
+
 def translate_controls(pairs: Pairs, libraries: Mapping[str, Library]) -> Pairs:
     translated = []
     for name, value in pairs:
@@ -39,8 +48,7 @@ def translate_controls(pairs: Pairs, libraries: Mapping[str, Library]) -> Pairs:
 
 def _translate(name: str, value: str, libraries: Mapping[str, Library]) -> tuple[str, str]:
     if name.startswith("q"):
-        # This is how a browser sends a letter that the page's encoding lacks.
-        return name, re.sub("&#[0-9]{1,7};", lambda reference: html.unescape(reference[0]), value)
+        return name, decode_references(value)
     if name in ("f1", "f2", "f3", "f4"):
         return name, _FIELDS.get(value, value)
     if name not in ("type", "library"):

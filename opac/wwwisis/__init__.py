@@ -1,1 +1,4 @@
-"""The protocol of WWWISIS 3, for applications that were written for it."""
+"""Run applications that were written for WWWISIS 3.
+
+`reply.answer` handles one request. `scan`, `check` and `proposal` read an application without running it.
+"""

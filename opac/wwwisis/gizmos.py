@@ -1,4 +1,4 @@
-"""An application's gizmos, which were tables of bytes, applied to text that is already decoded."""
+"""Apply an application's gizmos, which are tables of bytes, to text that is already decoded."""
 
 from pathlib import Path
 
@@ -9,10 +9,10 @@ from opac.records.gizmo import Gizmo, read_gizmo
 
 
 class PageGizmo:
-    """What it finds is in the code page of the records, and what it writes in that of the pages.
+    """A gizmo that reads the code page of the records and writes that of the pages.
 
-    So a table from DOS to Windows, which many applications have, turns each é into é. `leaves` is the code page that
-    the next gizmo expects.
+    Many applications have a table from DOS to Windows. Decoded this way, it turns é into é and so does no harm.
+    `output_code_page` is the code page that the next gizmo reads.
     """
 
     def __init__(self, path: Path, records: str, pages: str | None) -> None:
@@ -20,12 +20,12 @@ class PageGizmo:
         finds = _code_page([old for old, _ in pairs], records)
         written = [new for _, new in pairs if not new.isascii()]
         writes = _code_page(written, pages or UTF8)
-        self.leaves = writes if written else records
+        self.output_code_page = writes if written else records
         self._gizmo = Gizmo((decode(old, finds), decode(new, writes)) for old, new in pairs)
         self._found = Gizmo((old, old) for old, _ in self._gizmo.pairs)
 
     def apply(self, text: str) -> str:
-        """What it puts in is markup. The rest keeps its origins."""
+        """Return the translated text. Replacements count as markup, and the rest keeps its origins."""
         pieces = list(self._gizmo.pieces(text))
         if len(pieces) == 1 and not pieces[0][1]:
             return text

@@ -1,13 +1,14 @@
-"""The application's static pages, styles and pictures, and none of its other files."""
+"""Find an application's static pages, styles and pictures. Its other files are never served."""
 
 import re
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path, PurePosixPath
 from urllib.parse import unquote
 
 from opac.errors import OpacError
 from opac.records.textfile import marked_encoding
-from opac.wwwisis.files import Folders, found, plain
+from opac.wwwisis.files import Folders, find_or_none, untainted
 
 TEXTS = {".htm": "text/html", ".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
 TYPES = {
@@ -20,17 +21,27 @@ TYPES = {
     ".pdf": "application/pdf",
 }
 _FRAGMENTS = (".pft", ".pro", ".epi", ".hdr", ".ftr", ".txt", ".inc")
+SCRIPT_PAGES = {".asp": "ASP", ".aspx": "ASP.NET", ".php": "PHP", ".jsp": "JSP", ".cfm": "ColdFusion"}
 _HOMES = ("index.htm", "index.html", "default.htm", "default.html")
 
 CALL = re.compile(r"\[in[=~]([^\[\]]*)\]")
 _CALL_IN_PAGE = re.compile(rb"(?i)(?:\[|%5B)in(?:[=~]|%3D)")
 _DECLARED = re.compile(rb"""(?i)(?:<meta[^>]*charset\s*=|\A@charset)\s*["']?([\w-]+)""")
-_ROOT_LINK = re.compile(rb"""(?i)\b(?:href|src|action|background)\s*=\s*["'](?=(/(?!/)[^"'?#<>]*))""")
+_LINK_FROM_ROOT = re.compile(rb"""(?i)\b(?:href|src|action|background)\s*=\s*["'](?=(/(?!/)[^"'?#<>]*))""")
+
+
+def calls_the_program(page: Path) -> bool:
+    return bool(_CALL_IN_PAGE.search(page.read_bytes()))
+
+
+def has_form(page: Path) -> bool:
+    """Return True if the page has a form that calls the program."""
+    return any(map(_CALL_IN_PAGE.search, re.findall(rb"(?i)<form\b(?:<%.*?%>|<\?.*?\?>|[^<>])*", page.read_bytes())))
 
 
 def can_be_inserted(name: str) -> bool:
-    """Whether `cat()` may read a file of this kind."""
-    return plain(name).lower().endswith((*TEXTS, *_FRAGMENTS))
+    """Return True if `cat()` may read a file of this kind."""
+    return untainted(name).lower().endswith((*TEXTS, *_FRAGMENTS))
 
 
 class Pages:
@@ -38,14 +49,24 @@ class Pages:
         self._folders = folders
         self._prefixes = list(dict.fromkeys([folders.settings.prefix, "wwwisis", folders.top.name, ""]))
 
-    def find(self, address: str) -> Path | None:
-        """The page at this address, from our root. Old sites link both from theirs and through their folder's name."""
-        return next(filter(None, map(self._page, self._names(address))), None)
+    def find(self, url_path: str) -> Path | None:
+        """Return the file at this URL. Old sites link to it both with and without their folder's name."""
+        return next(filter(None, map(self._page, self._names(url_path))), None)
 
-    def _names(self, address: str) -> Iterator[str]:
+    def script_page(self, url_path: str) -> Path | None:
+        """Return the ASP or PHP page that the old server ran for this URL. It is never run or served."""
+        if PurePosixPath(url_path).suffix.lower() not in SCRIPT_PAGES or re.search(r"[\\:\0]|(?:^|/)\.", url_path):
+            return None
+        find = partial(self._folders.file, base=self._folders.top)
+        return next(filter(None, (find_or_none(find, name) for name in self._names(url_path))), None)
+
+    def is_top(self, folder: str) -> bool:
+        return "" in self._names(folder)
+
+    def _names(self, url_path: str) -> Iterator[str]:
         for prefix in self._prefixes:
-            if not prefix or address.lower().startswith(f"{prefix.lower()}/"):
-                yield address[len(prefix) + bool(prefix) :]
+            if not prefix or url_path.lower().startswith(f"{prefix.lower()}/"):
+                yield url_path[len(prefix) + 1 :] if prefix else url_path
 
     def _page(self, name: str) -> Path | None:
         parts = name.split("/")
@@ -54,27 +75,27 @@ class Pages:
         if any(not part or part.startswith(".") for part in parts):
             return None
         top = self._folders.top
-        path = found(lambda name: self._folders.file(name, top), name)
+        path = find_or_none(lambda name: self._folders.file(name, top), name)
         if not path or not path.is_relative_to(top) or path.suffix.lower() not in TYPES or _is_a_format(path):
             return None
         return path
 
     def first_page(self, folder: str) -> str | None:
-        """The address that `/`, or a folder's address, leads to."""
+        """Return the URL of the page that `/` or a folder's URL redirects to."""
         prefix = self._prefixes[0] and f"{self._prefixes[0]}/"
-        if "" not in self._names(folder):
+        if not self.is_top(folder):
             return next((folder + name for name in _HOMES if self.find(folder + name)), None)
         chosen = self._folders.settings.home.replace("\\", "/").lstrip("/")
         for name in (chosen,) if chosen else _HOMES:
             if self._page(name):
                 return prefix + name
         for path in () if chosen else self.html_files():
-            if _CALL_IN_PAGE.search(path.read_bytes()):
+            if calls_the_program(path):
                 return prefix + path.relative_to(self._folders.top).as_posix()
         return None
 
     def html_files(self) -> Iterator[Path]:
-        """Those nearest the top first."""
+        """Yield the HTML pages, those nearest the top folder first."""
         top = self._folders.top
         for path in sorted(top.rglob("*.[hH][tT][mM]*"), key=lambda path: (len(path.parts), path)):
             if self._page(path.relative_to(top).as_posix()):
@@ -92,19 +113,19 @@ class Pages:
             return re.sub("^cp(?=125|874)", "windows-", encoding).replace("_", "-")
         return "utf-8"
 
-    def under(self, root: str, html: bytes) -> bytes:
-        """The page with `root`, our own address, put before its links to the application from the top of the host."""
+    def with_prefix(self, root: str, html: bytes) -> bytes:
+        """Put `root`, the prefix that we are served under, before the page's links from the host's root."""
 
         def relink(link: re.Match[bytes]) -> bytes:
-            address = link[1].decode("latin-1")
-            ours = _CALL_IN_PAGE.search(link[1]) or self.find(unquote(address[1:]))
-            return link[0] + root.encode() if ours and not address.startswith(f"{root}/") else link[0]
+            url_path = link[1].decode("latin-1")
+            ours = _CALL_IN_PAGE.search(link[1]) or self.find(unquote(url_path[1:]))
+            return link[0] + root.encode() if ours and not url_path.startswith(f"{root}/") else link[0]
 
-        return _ROOT_LINK.sub(relink, html) if root else html
+        return _LINK_FROM_ROOT.sub(relink, html) if root else html
 
 
 def _is_a_format(path: Path) -> bool:
-    """A prolog may well be called `head.htm`. No real page, style or script reads as a format."""
+    """Return True if the file parses as a format. A prolog may be called `head.htm`, and must not be served."""
     if path.suffix.lower() not in TEXTS:
         return False
     source = path.read_bytes().decode("utf-8-sig", "replace")

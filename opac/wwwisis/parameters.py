@@ -1,4 +1,4 @@
-"""The list of parameters: what parameter files and the `cgi=` format say, and which of them count."""
+"""Read parameters from parameter files and from the output of the `cgi=` format."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 from opac.pft import taint
 from opac.pft.errors import Place
-from opac.wwwisis.errors import not_read_only, not_the_visitors
+from opac.wwwisis.errors import value_refused, write_refused
 
 FORMATS = ("cgi", "pft", "prolog", "epilog", "proc", "freq", "freqs", "freqv", "stop", "quitpft", "pftgen")
-# The parameter that moves a field, and the tag that the field has otherwise.
-MOVES = (
+# Where a format names a file: @short.pft, ref(['books']…) or ref->books(…).
+NAME_IN_FORMAT = re.compile(r"@(?P<format>[^\s,]+)|(?:\[\s*'|->\s*)(?P<database>[^\s'(\]]+)")
+# The parameters that give a field another tag, and the default tag of each.
+MOVABLE_TAGS = (
     {"tpo": 1001, "ttt": 1002, "trp": 1003, "tpm": 1011, "tbo": 1021, "tt1": 1031, "tt2": 1032}
     | {"tui": 1041, "tpa": 1042, "tdb": 1051}
     | {"tck": 1, "tpt": 2, "tps": 3, "tfe": 1, "tfq": 2, "tfs": 3}
@@ -24,7 +26,7 @@ UNSUPPORTED = frozenset(
 )
 KNOWN = frozenset(
     {"ctttype", "in", "tcg", "pfxtag", "get", "env", "db", "gizmo", "cipar", "pfttag", "tnq", "uctab", "actab"}
-    | {*FORMATS, *MOVES, *OPEN_TO_VISITORS, *UNSUPPORTED}
+    | {*FORMATS, *MOVABLE_TAGS, *OPEN_TO_VISITORS, *UNSUPPORTED}
 )
 _REFUSED = {
     "writes a file": re.compile(
@@ -44,8 +46,13 @@ class Parameter(NamedTuple):
     place: Place  # of the value
     exact: bool = True  # whether the name was in lower case, the only spelling that WWWISIS read
 
+    @property
+    def label(self) -> str:
+        """`db=`, or `ref()` where a function stands in for a parameter."""
+        return self.name if self.name.endswith("()") else f"{self.name}="
+
     def __str__(self) -> str:
-        return f"{self.place.file}, line {self.place.line}: {self.name}{'' if self.name.endswith('()') else '='}"
+        return f"{self.place.file}, line {self.place.line}: {self.label}"
 
 
 def why_refused(name: str) -> str | None:
@@ -53,7 +60,7 @@ def why_refused(name: str) -> str | None:
 
 
 def read_line(line: str, place: Place) -> Parameter | None:
-    """None for a comment, which is any line that names no parameter. Nothing is trimmed."""
+    """Parse one line, without trimming it. Return None for a comment, which is any line that names no parameter."""
     written, equals, _ = line.partition("=")
     start = len(written) + len(equals)
     name = "ctttype" if written.lower() == "cttype" else written.lower()
@@ -69,7 +76,7 @@ def read_file(text: str, name: str) -> list[Parameter]:
 
 
 def read_output(output: str, name: str) -> Iterator[Parameter]:
-    """What a `cgi=` format wrote. Only the format itself ends a line: a field's text cannot."""
+    """Parse what a `cgi=` format wrote. A line end inside a field's text does not start a new parameter."""
     ends = [found.start() for found in re.finditer("\n", output) if taint.is_markup(output[found.start()])]
     for number, (start, end) in enumerate(zip([-1, *ends], [*ends, len(output)], strict=True), 1):
         if parameter := read_line(output[start + 1 : end], Place(f"the output of {name}", number, 1)):
@@ -77,13 +84,13 @@ def read_output(output: str, name: str) -> Iterator[Parameter]:
 
 
 def tags_in(text: str) -> frozenset[int]:
-    """`10,12,20/29`"""
+    """Parse a list of tags such as `10,12,20/29`."""
     spans = re.findall("([0-9]{1,5})(?:/([0-9]{1,5}))?", text)[:50]
     return frozenset(tag for low, high in spans for tag in range(int(low), int(high or low) + 1))
 
 
 class Parameters:
-    """The last value wins. A name in capitals, which WWWISIS ignored, never overrides one that it read."""
+    """A request's parameters. The last value wins, but a name in capitals never overrides one in lower case."""
 
     def __init__(self) -> None:
         self._by_name: dict[str, list[Parameter]] = {}
@@ -95,10 +102,11 @@ class Parameters:
         for parameter in parameters:
             name = parameter.name
             if reason := why_refused(name):
-                raise not_read_only(name, f"{parameter} is refused, because it {reason}")
-            names_a_file = name == "db" or (name in FORMATS and name != "cgi" and parameter.value.startswith("@"))
-            if taint.from_visitor(parameter.value) and not names_a_file and name not in OPEN_TO_VISITORS:
-                raise not_the_visitors(name, f"{parameter} is refused, because it holds a visitor's text")
+                raise write_refused(name, f"{parameter} is refused, because it {reason}")
+            # These may hold the name of a listed file, which is checked when the file is opened.
+            may_name_a_file = name == "db" or name in FORMATS[1:]
+            if taint.from_visitor(parameter.value) and not may_name_a_file and name not in OPEN_TO_VISITORS:
+                raise value_refused(name, f"{parameter} is refused, because it holds a visitor's text")
             self._by_name.setdefault(name, []).append(parameter)
 
     def all(self, name: str) -> list[Parameter]:
@@ -112,9 +120,10 @@ class Parameters:
         return parameter.value if (parameter := self.last(name)) else ""
 
     def number(self, name: str, default: int = _LARGEST) -> int:
-        """The default stands for anything that is empty, zero or not a number."""
+        """Return the value as a number, or `default` if it is empty, zero or not a number."""
         found = _NUMBER.match(self.text(name))
         return min(int(found[1][:11]), _LARGEST) or default if found else default
 
-    def tag(self, move: str) -> int:
-        return self.number(move, MOVES[move])
+    def tag(self, name: str) -> int:
+        """Return the tag of the field that the parameter `name` can move."""
+        return self.number(name, MOVABLE_TAGS[name])

@@ -1,4 +1,4 @@
-"""From what the formats wrote to the bytes and headers of an answer."""
+"""Run a request, and turn what the formats wrote into the response's status, headers and body."""
 
 import re
 from pathlib import Path
@@ -10,8 +10,8 @@ from opac.pft.errors import FormatError
 from opac.pft.run import Environment
 from opac.records.encoding import UTF8, encoding_named
 from opac.wwwisis.application import Application
-from opac.wwwisis.errors import NO_DB, NO_PFT, Exit, Refusal, not_read_only, not_the_visitors
-from opac.wwwisis.files import plain
+from opac.wwwisis.errors import NO_DB, NO_PFT, ApplicationError, Refusal, value_refused, write_refused
+from opac.wwwisis.files import untainted
 from opac.wwwisis.form import Pairs
 from opac.wwwisis.transaction import Transaction
 
@@ -23,7 +23,7 @@ _FIRST_HEADER = re.compile(
 _PASSED_ON = ("content-type", "content-disposition", "location")
 _MEDIA_TYPE = re.compile(r"\s*([\w.+-]+/[\w.+-]+)", re.ASCII)
 _CHARSET = re.compile(r"""charset\s*=\s*["']?([\w-]+)""", re.IGNORECASE | re.ASCII)
-# No browser runs these, and an entity in them would be read as it stands.
+# These types are not escaped: no browser runs them, and an entity would show as it is written.
 _NOT_MARKUP = re.compile(
     "text/(?:plain|csv|tab-separated-values)|application/(?:octet-stream|marc|x-bibtex|x-research-info-systems)"
 )
@@ -34,44 +34,45 @@ class Reply(NamedTuple):
     content_type: str
     headers: dict[str, str]
     body: bytes
-    fault: str  # for the log
+    error: str  # for the log
+    damaged: dict[str, str]  # the side databases that could not be read, each with the cause
 
 
 def answer(application: Application, entries: list[Path], pairs: Pairs, variables: Environment) -> Reply:
-    """Raises a Refusal where the application has no page of its own to explain a failure."""
+    """Run the request. Raise Refusal if it fails and the application's epilog writes no page about that."""
     transaction = Transaction(application, variables)
     try:
         transaction.run(entries, pairs)
-    except Exit as failure:
-        raise _failed(failure) from None
+    except ApplicationError as error:
+        raise _failed(error) from None
     except FormatError as error:
         if error.refused:
-            raise not_read_only(error.refused, str(error)) from None
-        # A format that compiled fails on what it was given, such as a number that makes a loop too long.
+            raise write_refused(error.refused, str(error)) from None
+        # The format compiled, so the request made it fail: for example, with a number that makes a loop too long.
         raise Refusal(N_("The catalogue’s formats cannot answer this request."), str(error), 422) from None
-    headers, text = {"content-type": plain(transaction.parameters.text("ctttype"))}, transaction.output
+    headers, text = {"content-type": untainted(transaction.parameters.text("ctttype"))}, transaction.output
     if not headers["content-type"]:
         headers, text = _own_headers(text)
-    fault = transaction.failure
-    if fault and not text.strip():
-        raise _failed(fault)
+    failure = transaction.failure
+    if failure and not text.strip():
+        raise _failed(failure)
     content_type, body = _encoded(text, headers.pop("content-type", ""))
-    status = _status(fault) if fault else 302 if "location" in headers else 200
-    return Reply(status, content_type, headers, body, str(fault or ""))
+    status = _status(failure) if failure else 302 if "location" in headers else 200
+    return Reply(status, content_type, headers, body, str(failure or ""), transaction.damaged)
 
 
-def _status(failure: Exit) -> int:
-    """A form that leaves out its database or format is the usual cause of those two."""
+def _status(failure: ApplicationError) -> int:
+    """Return 400 if `db=` or `pft=` is missing, which usually means an incomplete form, and else 500."""
     return 400 if failure.code in (NO_DB, NO_PFT) else 500
 
 
-def _failed(failure: Exit) -> Refusal:
+def _failed(failure: ApplicationError) -> Refusal:
     message = N_("The catalogue could not answer (code %(code)d). The server’s log says why.")
     return Refusal(message, str(failure), _status(failure), code=failure.code)
 
 
 def _own_headers(text: str) -> tuple[dict[str, str], str]:
-    """Without `ctttype=`, the prolog writes the headers."""
+    """Split the text into headers and body. Without `ctttype=`, the prolog writes the headers."""
     headers: dict[str, str] = {}
     first = _FIRST_HEADER.match(text)
     if not first or not taint.is_markup(text[: first.end() + 1]):
@@ -81,13 +82,13 @@ def _own_headers(text: str) -> tuple[dict[str, str], str]:
         name, at = line[1].lower(), line.end()
         if name in _PASSED_ON:
             if taint.from_visitor(text[line.start() : at]):
-                raise not_the_visitors(name, f"the header {name} is refused, because it holds a visitor's text")
-            headers[name] = re.sub("[^ -~]", "_", plain(line[2]).strip())
+                raise value_refused(name, f"the header {name} is refused, because it holds a visitor's text")
+            headers[name] = re.sub("[^ -~]", "_", untainted(line[2]).strip())
     return headers, text[at + text.startswith("\n", at) :]
 
 
 def _encoded(text: str, declared: str) -> tuple[str, bytes]:
-    """UTF-8 holds any record, and the header overrides what an old page says in its `<meta>`."""
+    """Return the content type and the body. The default is UTF-8, and the header overrides an old `<meta>`."""
     media_type = found[1].lower() if (found := _MEDIA_TYPE.match(declared)) else "text/html"
     charset = found[1] if (found := _CHARSET.search(declared)) else UTF8
     try:

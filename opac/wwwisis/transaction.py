@@ -1,4 +1,4 @@
-"""One request, in the order of WWWISIS: parameters, form, `cgi=`, prolog, records, epilog."""
+"""Run one request in the order of WWWISIS: parameters, form, `cgi=`, prolog, records, epilog."""
 
 import time
 from collections.abc import Iterable, Iterator
@@ -20,30 +20,31 @@ from opac.pft.taint import Origin
 from opac.records.record import Field, Record
 from opac.wwwisis import errors, listing
 from opac.wwwisis.application import Application
-from opac.wwwisis.errors import Exit, not_read_only, not_the_visitors, too_much
-from opac.wwwisis.files import NoFile, found, plain
+from opac.wwwisis.errors import ApplicationError, too_large, unreadable, value_refused, write_refused
+from opac.wwwisis.files import MissingFile, find_or_none, untainted
 from opac.wwwisis.form import Form, Pairs, read_form
 from opac.wwwisis.gizmos import PageGizmo
-from opac.wwwisis.listing import Row, Selection
+from opac.wwwisis.listing import ListedRecord, RecordList
 from opac.wwwisis.pages import can_be_inserted
 from opac.wwwisis.parameters import Parameter, Parameters, read_output, tags_in
 
 MAX_PAGE = 16_000_000  # characters
 MAX_SECONDS = 20
-KEYS_PER_RECORD, COUNTED_PER_RECORD = 10, 50  # times `max_records`, since these cost less than a record shown
+KEYS_PER_RECORD, COUNTED_PER_RECORD = 10, 50  # multiples of `max_records`, since these cost less than showing a record
 
 _SYNTAX_ERROR = {"format": "99", "search": "2"}  # the numbers that CISIS gives them
 
 
 class Transaction:
-    """After `run`, `output` is the page with its origins, and `failure` any fault of the application."""
+    """One request. After `run`, `output` is the page with its origins, and `failure` is the error, if any."""
 
     def __init__(self, application: Application, variables: Environment) -> None:
         self._application, self._variables = application, variables
-        self._most = application.settings.max_records
+        self._max_records = application.settings.max_records
         self._deadline = time.monotonic() + MAX_SECONDS
         self.parameters = Parameters()
-        self.failure: Exit | None = None
+        self.failure: ApplicationError | None = None
+        self.damaged: dict[str, str] = {}  # the side databases that could not be read, each with the cause
         self._files = application.files(None)
         self._form = Form([], frozenset())
         self._formats: dict[str, Format] = {}
@@ -66,7 +67,7 @@ class Transaction:
             self._read_form(pairs)
             if not self._answer():
                 return
-        except Exit as failure:
+        except ApplicationError as failure:
             if failure.code in (errors.NO_DATABASE_FILE, errors.NO_PARAMETER_FILE):
                 raise
             self.failure, self._code = failure, failure.code
@@ -87,18 +88,18 @@ class Transaction:
             self._add(read_output(self._trace("cgi", self._form.fields), str(cgi)))
 
     def _answer(self) -> bool:
-        """Gives whether the epilog is due."""
+        """Write the prolog and the records. Return True if the epilog should follow."""
         parameters = self.parameters
         if not any(name in parameters for name in ("pft", "pftgen", "pfttag")):
-            raise Exit(errors.NO_PFT, "no parameter file gives pft=")
+            raise ApplicationError(errors.NO_PFT, "no parameter file gives pft=")
         database = parameters.last("db")
         if not database or not database.value:
-            raise Exit(errors.NO_DB, "no parameter file gives db=")
+            raise ApplicationError(errors.NO_DB, "no parameter file gives db=")
         self._open(database)
         self._compile("prolog", "epilog")
         try:
             self._compile("pft", "proc", "freq", "freqs", "freqv", "stop", "quitpft", "pftgen")
-        except Exit as failure:
+        except ApplicationError as failure:
             if failure.code == errors.BAD_FORMAT:
                 self._write(self._trace("prolog", self._form.fields))
             raise
@@ -115,10 +116,12 @@ class Transaction:
     def _open(self, parameter: Parameter) -> None:
         try:
             self._database = self._application.database(self._files.chosen_database(parameter.value))
-        except NoFile as error:
-            raise Exit(errors.NO_DATABASE_FILE, f"{parameter} {error}") from None
-        # A control must not pass for one of the record's own fields.
-        forged = self._form.aimed.intersection(self._database.indexed.about["tags"])
+        except MissingFile as error:
+            raise ApplicationError(errors.NO_DATABASE_FILE, f"{parameter} {error}") from None
+        if damage := self._database.indexed.about.get("damage"):
+            raise unreadable(self._database.name, damage)
+        # A form must not add to the record's own fields.
+        forged = self._form.chosen_tags.intersection(self._database.indexed.about["tags"])
         kept = [(tag, text) for tag, text in self._form.fields if tag not in forged or not taint.from_visitor(text)]
         self._form = self._form._replace(fields=kept)
 
@@ -133,18 +136,21 @@ class Transaction:
             return make(parameter, self._files, self._capitals(parameter.name))
         except FormatError as error:
             if error.refused:
-                raise not_read_only(error.refused, str(error)) from None
+                raise write_refused(error.refused, str(error)) from None
             place = f"line {error.place.line}, column {error.place.column}"
             self._report |= {1231: _SYNTAX_ERROR["format"], 1232: place}
-            raise Exit(errors.BAD_CGI if parameter.name == "cgi" else errors.BAD_FORMAT, str(error)) from None
+            raise ApplicationError(
+                errors.BAD_CGI if parameter.name == "cgi" else errors.BAD_FORMAT, str(error)
+            ) from None
 
     def _capitals(self, name: str) -> UpperCase:
-        if name == "cgi":  # the search folds its terms by the database's table, which may keep a letter such as Ñ
+        if name == "cgi":  # keep accents: the search folds its terms by the database's table, which may keep Ñ
             return ACCENTED_CAPITALS
         keys = self._database.indexed.own_keys if self._database and "uctab" in self.parameters else None
         return (keys and keys.normalizer.table) or CAPITALS
 
     def _describe_request(self) -> None:
+        """Fill the process fields that repeat the request's parameters."""
         parameters = self.parameters
         bounds = ("h1", "h2") if "bool" in parameters else ("from", "to")
         given = {"tt1": bounds[0], "tt2": bounds[1], "tbo": "bool", "tui": "user", "tpa": "pass", "tdb": "db"}
@@ -156,16 +162,18 @@ class Transaction:
             entity = taint.mark("&quot;", Origin.MARKUP)
             self._process[tag] = [taint.join([part for piece in pieces for part in (entity, piece)][1:])]
 
-    def _rows(self) -> Iterator[Row]:
-        yield from self._frequencies() if "freq" in self.parameters else self._records(self._selections(self._most))
+    def _rows(self) -> Iterator[ListedRecord]:
+        yield from (
+            self._frequencies() if "freq" in self.parameters else self._records(self._selections(self._max_records))
+        )
         if "k1" in self.parameters:
             yield from self._keys()
 
-    def _frequencies(self) -> Iterator[Row]:
-        most = self._most * COUNTED_PER_RECORD
+    def _frequencies(self) -> Iterator[ListedRecord]:
+        most = self._max_records * COUNTED_PER_RECORD
         selections = self._selections(most + 1)
         if sum(len(selection.documents) for selection in selections) > most:
-            raise too_much(f"freq= would count more than {most} records; 'max_records =' raises that")
+            raise too_large(f"freq= would count more than {most} records; raise 'max_records =' to allow more")
         outputs = (
             (self._counted(self._on_row("freq", row)), FUNCTIONS["val"](self._on_row("freqv", row) or "1"))
             for row in self._records(selections)
@@ -173,10 +181,10 @@ class Transaction:
         passes = listing.frequencies(outputs, self.parameters)
         passes.sort(key=lambda fields: self._counted(self._trace("freqs", fields)))
         total = selections[0].total if selections else 0
-        return self._with_form(listing.numbered(passes[: self._most * KEYS_PER_RECORD]), total)
+        return self._with_form(listing.numbered(passes[: self._max_records * KEYS_PER_RECORD]), total)
 
-    def _selections(self, most: int) -> list[Selection]:
-        """A range is no filter on a search: given both, both are listed."""
+    def _selections(self, most: int) -> list[RecordList]:
+        """Return the hits of `bool=` and the range of `from=` and `to=`. Given both, WWWISIS lists both."""
         assert self._database
         selections = []
         if "bool" in self.parameters:
@@ -202,29 +210,34 @@ class Transaction:
         assert self._database
         if not (keys := self._database.indexed.own_keys):
             name = self._database.name
-            raise Exit(errors.NO_DATABASE_FILE, f"{name} cannot be searched, because there is no {name}.fst beside it")
+            message = (
+                f"{name} cannot be searched, because it has no {name}.fst; name its FST with 'fst =' under [wwwisis]"
+            )
+            raise ApplicationError(errors.NO_DATABASE_FILE, message)
         return keys
 
-    def _records(self, selections: list[Selection]) -> Iterator[Row]:
+    def _records(self, selections: list[RecordList]) -> Iterator[ListedRecord]:
         for row in (row for selection in selections for row in selection.rows()):
             record = Record(row.record.mfn, [*self._translated(row.record.fields), *self._form.fields])
             if proc := self._formats.get("proc"):
                 record = proc.edit(record, context=self._context(record))
             yield row._replace(record=record)
 
-    def _keys(self) -> Iterator[Row]:
+    def _keys(self) -> Iterator[ListedRecord]:
         assert self._database
         parameters = self.parameters
-        passes = listing.dictionary(self._database.catalog, self._own_keys, parameters, self._most * KEYS_PER_RECORD)
+        passes = listing.dictionary(
+            self._database.catalog, self._own_keys, parameters, self._max_records * KEYS_PER_RECORD
+        )
         passes = list(map(self._translated, passes))
         self._process[parameters.tag("ttt")] = [str(len(passes))]
         yield from self._with_form(listing.numbered(passes), len(passes))
         for move, fields in zip(("tt1", "tt2"), passes[:1] + passes[-1:], strict=False):
             self._process[parameters.tag(move)] = [fields[0][1]]
         if "notermtail" not in parameters:
-            yield Row(Record(0, self._form.fields), len(passes) + 1, 0, len(passes))
+            yield ListedRecord(Record(0, self._form.fields), len(passes) + 1, 0, len(passes))
 
-    def _with_form(self, rows: Iterable[Row], total: int) -> Iterator[Row]:
+    def _with_form(self, rows: Iterable[ListedRecord], total: int) -> Iterator[ListedRecord]:
         for row in rows:
             form = Record(0, self._form.fields).without(row.record.by_tag)
             yield row._replace(record=Record(0, [*row.record.fields, *form.fields]), total=total)
@@ -244,16 +257,17 @@ class Transaction:
                 continue
             try:
                 gizmo = self._application.gizmo(self._files.chosen_database(parameter.value[: len(name)]), code_page)
-            except NoFile as error:
-                raise Exit(errors.NO_DATABASE_FILE, f"{parameter} {error}") from None
+            except MissingFile as error:
+                raise ApplicationError(errors.NO_DATABASE_FILE, f"{parameter} {error}") from None
             gizmos.append((gizmo, tags_in(tags)))
-            code_page = code_page if tags else gizmo.leaves
+            code_page = code_page if tags else gizmo.output_code_page
         return gizmos
 
-    def _show(self, rows: Iterable[Row]) -> bool:
+    def _show(self, rows: Iterable[ListedRecord]) -> bool:
+        """Write the records. Return False if `stop=` ended the page, so that no epilog follows."""
         for row in rows:
-            if last_words := self._on_row("stop", row):
-                self._write(last_words)
+            if final_text := self._on_row("stop", row):
+                self._write(final_text)
                 return False
             if self._on_row("quitpft", row):
                 break
@@ -261,7 +275,7 @@ class Transaction:
             self._previous_mfn = row.record.mfn
         return True
 
-    def _on_row(self, name: str, row: Row) -> str:
+    def _on_row(self, name: str, row: ListedRecord) -> str:
         tag = self.parameters.tag
         format = (name == "pft" and self._format_in_field(row.record)) or self._formats.get(name)
         if not format:
@@ -278,7 +292,7 @@ class Transaction:
         return self._format(Parameter("pfttag", taint.join(record.by_tag[tag]), Place(f"field {tag}", 1, 1)), True)
 
     def _epilog(self) -> None:
-        with suppress(Exit):  # the first fault is the one to tell
+        with suppress(ApplicationError):  # only the first error is reported
             self._compile("epilog")
         if not self.failure:
             sources = {1061: "cgi", 1071: "pft", 1078: "epilog"}
@@ -294,9 +308,10 @@ class Transaction:
         self._parts.append(self._counted(text))
 
     def _counted(self, text: str) -> str:
+        """Count the text towards the limits on a page's size and time, and return it."""
         self._size += len(text)
         if self._size > MAX_PAGE or time.monotonic() > self._deadline:
-            raise too_much(f"the page takes more than {MAX_PAGE} characters or {MAX_SECONDS} seconds")
+            raise too_large(f"the page takes more than {MAX_PAGE} characters or {MAX_SECONDS} seconds")
         return text
 
     def _context(self, record: Record) -> Context:
@@ -306,17 +321,22 @@ class Transaction:
     def _other_database(self, name: str) -> Lookups | None:
         if self._database and name in (self.parameters.text("db"), self._database.name):
             return self._database
-        key = plain(name) if taint.is_markup(name) else f"\0{name}"
+        # A name that a visitor sent must not reuse what was found for the same name written by the library.
+        key = untainted(name) if taint.is_markup(name) else f"\0{name}"
         if key not in self._others:
-            master = found(self._files.chosen_database, name)
-            self._others[key] = self._application.database(master) if master else None
+            master = find_or_none(self._files.chosen_database, name)
+            self._others[key] = other = self._application.database(master) if master else None
+            if other and (damage := other.indexed.about.get("damage")):
+                self.damaged[other.name] = damage
         return self._others[key]
 
     def _inserted_file(self, name: str) -> str:
-        """As in CISIS, a file that is missing gives nothing."""
+        """Return a file's text for `cat()`. As in CISIS, a missing file gives no text."""
         if not taint.is_markup(name):
-            raise not_the_visitors("cat()", f"cat() is refused, because a field chose the file {name[:80]!r}")
-        if not can_be_inserted(name) or ((path := found(self._files.file, name)) and not can_be_inserted(path.name)):
+            raise value_refused("cat()", f"cat() is refused, because a field chose the file {name[:80]!r}")
+        if not can_be_inserted(name) or (
+            (path := find_or_none(self._files.file, name)) and not can_be_inserted(path.name)
+        ):
             raise RunError(f"cat() is refused, because {name!r} is neither a page nor a format", "cat()")
         return taint.mark(self._application.text(path), Origin.MARKUP) if path else ""
 

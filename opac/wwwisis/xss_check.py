@@ -7,19 +7,19 @@ from opac.pft import nodes
 from opac.pft.errors import Place
 from opac.pft.flow import Flow
 
-_SCRIPT, _UNQUOTED, _ADDRESS = "inside a script", "in a tag, outside quotes", "at the start of an address"
+_SCRIPT, _UNQUOTED, _URL = "inside a script", "in a tag, outside quotes", "at the start of a URL"
 
-# A state is the shortest text that leaves a browser where the page so far leaves it: "" between tags.
+# The page so far is reduced to a short text that leaves an HTML parser in the same state: "" between tags.
 _CLOSED = re.compile(
     r"""(?isx) [^<]+ | <(?=[^a-z/!]) | <!--.*?--> | <(script|style)\b.*?</\1\s*>
     | <(?!script\b|style\b|!--)[a-z/!] (?: =\s*"[^"]*" | =\s*'[^']*' | =(?!\s*["']) | [^>=] )* >"""
 )
 _OPEN_ATTRIBUTE = re.compile(r"""(?s)([\w-]{0,30})\s*=\s*(?:"([^"]*)("?)|'([^']*)('?))""")
-_ADDRESSES = ("href", "src", "action")
+_URL_ATTRIBUTES = ("href", "src", "action")
 
 
 def unsafe_echoes(tree: nodes.Sequence, is_visitors: Callable[[int], bool]) -> list[tuple[Place, str]]:
-    """Each such place, and what kind of place it is."""
+    """Return each such place, with a description such as "inside a script"."""
     found: dict[tuple[Place, str], None] = {}
 
     def advance(state: str, piece: nodes.Node) -> str:
@@ -54,8 +54,9 @@ def _reduced(html: str) -> str:
     for attribute in _OPEN_ATTRIBUTE.finditer(rest):
         if not attribute[3] and not attribute[5]:
             quote, value = ('"', attribute[2]) if attribute[4] is None else ("'", attribute[4])
-            kept = "javascript:" if value.lstrip().startswith("javascript:") else "x" * bool(value.strip())
-            return f"<a {attribute[1]}={quote}{kept}"
+            if value.strip():
+                value = "javascript:" if value.lstrip().startswith("javascript:") else "x"
+            return f"<a {attribute[1]}={quote}{value.strip()}"
     unfinished = re.search(r"[\w-]{1,30}\s*=\s*\Z", rest)
     return rest if len(rest) < 2 else f"<a {unfinished[0] if unfinished else ''}"
 
@@ -69,4 +70,4 @@ def _danger(state: str) -> str | None:
         return _UNQUOTED
     if attribute[1].startswith("on") or state.endswith("javascript:"):
         return _SCRIPT
-    return _ADDRESS if attribute[1] in _ADDRESSES and not state.endswith("x") else None
+    return _URL if attribute[1] in _URL_ATTRIBUTES and not state.endswith("x") else None

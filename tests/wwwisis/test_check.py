@@ -53,7 +53,7 @@ def test_what_will_fail_is_listed_with_its_place(site, lines, files, expected):
         ),
         ("epilog='<a onclick=\"go(',v1021,')\">'", {}, "inside a script"),
         ("pft='<input value=',v1031,'>'", {}, "in a tag, outside quotes"),
-        ('prolog=|<a href="|v2001|">|', {}, "at the start of an address"),
+        ('prolog=|<a href="|v2001|">|', {}, "at the start of a URL"),
     ],
 )
 def test_what_is_doubtful_is_a_warning(site, lines, files, expected):

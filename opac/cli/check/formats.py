@@ -1,7 +1,8 @@
-"""Check the `.pft` files that `[format]` sections name."""
+"""Check a library's own formats: the `.pft` files that `[format]` sections name, and a WWWISIS application."""
 
 from collections.abc import Iterator
 
+from opac.cli.check.findings import ERROR, NOTE, WARNING, Finding
 from opac.errors import OpacError
 from opac.index.sources import open_with_profile
 from opac.pft import nodes
@@ -11,6 +12,28 @@ from opac.pft.includes import folder_resolver
 from opac.records.textfile import read_text
 from opac.settings import FormatSettings, Settings
 from opac.web.custom_formats import section_named
+from opac.wwwisis.check import check_application
+from opac.wwwisis.proposal import Proposal
+
+
+def check_wwwisis(settings: Settings) -> Iterator[Finding]:
+    """Yield the application's problems, and then the settings that it needs, ready to paste."""
+    try:
+        proposal = Proposal(settings)
+    except OpacError as error:
+        yield Finding(ERROR, str(error))
+        return
+    errors, warnings = check_application(settings, proposal)
+    yield from (Finding(ERROR, line) for line in errors)
+    yield from (Finding(WARNING, line) for line in warnings)
+    if not proposal.changed:
+        return
+    if settings.source == proposal.wwwisis.path:
+        how = f'Save them as param.ini and check that file, or run: opac init NEW_FOLDER "{settings.source}"'
+    else:
+        how = f"Put them in {settings.source.name}, in place of its [wwwisis] section"
+    introduction = "These settings were worked out from the site's files. All that they list becomes public."
+    yield Finding(NOTE, f"{introduction}\n{how}\n\n{proposal.text()}\n")
 
 
 def check_format_settings(settings: Settings) -> tuple[list[str], list[str]]:
