@@ -1,9 +1,10 @@
-"""BibTeX, in UTF-8, with the characters that TeX would obey made harmless."""
+"""Write BibTeX in UTF-8, with TeX's special characters escaped."""
 
 import re
 from urllib.parse import quote
 
-from opac.formats.genres import Genre, addresses, genre
+from opac.formats.credits import Name, credits_of
+from opac.formats.genres import Genre, addresses, degree, degree_name, genre, school
 from opac.records.description import Description
 from opac.text import fold
 
@@ -26,10 +27,13 @@ _TEX = str.maketrans(
 
 
 def bibtex(about: Description, page: str) -> str:
-    """`page` is the address of the record in the catalogue."""
-    kind = genre(about)
+    """Return one entry. `page` is the record's URL in the catalogue."""
+    kind, names = genre(about), credits_of(about)
     # The styles ignore the author of proceedings, and without one they cannot sort the entry.
-    entry = "book" if kind == "proceedings" and about.creators else _TYPES[kind]
+    entry = "book" if kind == "proceedings" and names.authors else _TYPES[kind]
+    # BibTeX has only two kinds of thesis. Its styles print `type` in place of "PhD thesis" or "Master's thesis".
+    if degree(about) in ("master", "bachelor"):
+        entry = "mastersthesis"
     plain = {
         "journal" if kind == "article" else "booktitle": about.host,
         "year": str(about.year or ""),
@@ -41,8 +45,8 @@ def bibtex(about: Description, page: str) -> str:
         "pagetotal": about.extent,
         "eventtitle": about.meeting,
         "organization": about.organiser,
-        "school": about.university,
-        "type": about.subtype,
+        "school": school(about),
+        "type": degree_name(about) or ("Thesis" if kind == "thesis" else ""),
         "address": " ; ".join(about.places),
         "publisher": " ; ".join(about.publishers),
         "isbn": ", ".join(about.isbn),
@@ -53,7 +57,9 @@ def bibtex(about: Description, page: str) -> str:
         "note": " ; ".join(about.notes),
     }
     fields = {
-        "author": " and ".join([*map(_person, about.authors), *map(_protected, about.bodies)]),
+        "author": _names(names.authors),
+        "editor": _names(names.editors),
+        "translator": _names(names.translators),
         "title": _protected(about.title),
         **{name: text.translate(_TEX) for name, text in plain.items()},
         "url": quote([*addresses(about), page][0], safe="%/:?#[]@!$&'()*+,;="),
@@ -62,19 +68,23 @@ def bibtex(about: Description, page: str) -> str:
     return f"@{entry}{{{_key(about)},\n{lines}}}\n\n"
 
 
+def _names(names: list[Name]) -> str:
+    return " and ".join(_protected(name.text) if name.is_body else _person(name.text) for name in names)
+
+
 def _protected(text: str) -> str:
-    """In braces, a name is not taken apart and a title keeps its capitals."""
+    """Put a text in braces, so that a name is not split and a title keeps its capitals."""
     return text and f"{{{text.translate(_TEX)}}}"
 
 
 def _person(name: str) -> str:
-    """To BibTeX, a second comma introduces "Jr", a third is an error, and "and" starts another name."""
+    """Protect a name's further commas and its "and", which BibTeX would read as a suffix or another name."""
     parts = [part.strip() for part in name.strip(", ").split(",", 1)]
     return ", ".join(_protected(part) if re.search(r"(?i),|\band\b", part) else part.translate(_TEX) for part in parts)
 
 
 def _key(about: Description) -> str:
-    """As in mukama1987-main-12: the same in every export, and different for each record."""
+    """Return a key such as mukama1987-main-12, which is the same in every export and differs for each record."""
     opening = re.findall("[A-Z]+", fold([*about.creators, about.title][0]))[:1]
     database = re.sub("[^a-z0-9-]", "", quote(about.database).lower())
     return f"{''.join(opening).lower()}{about.year or ''}-{database}-{about.mfn}".lstrip("-")

@@ -1,25 +1,28 @@
-"""A Description as simple Dublin Core."""
+"""Write a Description as simple Dublin Core."""
 
 from collections.abc import Sequence
 
-from opac.formats.genres import addresses
+from opac.formats.credits import credits_of, texts
+from opac.formats.genres import addresses, degree_name, school
 from opac.formats.marc21 import place_in_host
 from opac.profiles.punctuation import punctuate
 from opac.records.description import TYPES, Description
 
 
 def dublin_core(about: Description, page: str) -> list[tuple[str, str]]:
-    """Each element's name and text. `page` is the address of the record in the catalogue."""
+    """Return each element's name and text. `page` is the record's URL in the catalogue."""
+    names = credits_of(about)
+    contributors = texts(names.editors + names.translators + names.contributors)
     numbers = [f"ISBN {number}" for number in about.isbn] + [f"ISSN {number}" for number in about.issn]
     elements: dict[str, Sequence[str]] = {
         "title": [about.title, about.original(about.title), *about.other_titles],
-        "creator": about.creators,
-        "contributor": [about.organiser, about.university, about.meeting],
+        "creator": texts(names.authors),
+        "contributor": [*contributors, about.organiser, school(about), about.meeting],
         "subject": about.subjects,
         "description": [about.abstract, about.edition, *about.notes],
         "publisher": about.publishers,
         "date": [str(about.year or about.date)],
-        "type": [TYPES.get(about.type, ""), about.subtype, about.medium],
+        "type": [TYPES.get(about.type, ""), degree_name(about), about.medium],
         "format": [f"{about.extent} p." if about.extent.isdecimal() else about.extent],
         # An article's standard numbers are those of its host.
         "identifier": [page, *addresses(about), *(() if about.host else numbers)],
@@ -27,4 +30,4 @@ def dublin_core(about: Description, page: str) -> list[tuple[str, str]]:
         "language": about.language_tags,
         "relation": about.series,
     }
-    return [(name, text) for name, texts in elements.items() for text in dict.fromkeys(texts) if text]
+    return [(name, text) for name, values in elements.items() for text in dict.fromkeys(values) if text]

@@ -1,9 +1,10 @@
-"""RIS, which Zotero, Mendeley and EndNote import."""
+"""Write RIS, which Zotero, Mendeley and EndNote import."""
 
 import re
 from collections.abc import Sequence
 
-from opac.formats.genres import Genre, addresses, genre
+from opac.formats.credits import Name, credits_of
+from opac.formats.genres import Genre, addresses, degree_name, genre, school
 from opac.records.description import Description
 
 _TYPES: dict[Genre, str] = {
@@ -19,15 +20,16 @@ _TYPES: dict[Genre, str] = {
 
 
 def ris(about: Description, page: str) -> str:
-    """`page` is the address of the record in the catalogue."""
-    kind = genre(about)
+    """Return one reference. `page` is the record's URL in the catalogue."""
+    kind, names = genre(about), credits_of(about)
     span = re.fullmatch(r"(\w+) ?[-–] ?(\w+)", about.pages)
     first_page, last_page = span.groups() if span else (about.pages or about.extent, "")
     tags: dict[str, Sequence[str]] = {
         "TY": [_TYPES[kind]],
         "TI": [about.title],
-        # The final comma keeps a body's last word from being taken for a surname.
-        "AU": [*about.authors, *(body if "," in body else f"{body}," for body in about.bodies)],
+        "AU": _names(names.authors),
+        "ED": _names(names.editors),
+        "A4": _names(names.translators),
         "T2": [about.host or (about.meeting if kind in ("paper", "proceedings") else "")],
         "T3": about.series_titles[:1],
         "PY": [str(about.year or "")],
@@ -37,8 +39,8 @@ def ris(about: Description, page: str) -> str:
         "SP": [first_page],
         "EP": [last_page],
         "CY": [" ; ".join(about.places)],
-        "PB": [" ; ".join(about.publishers) or about.university],
-        "M3": [about.subtype],
+        "PB": [" ; ".join(about.publishers) or school(about)],
+        "M3": [degree_name(about)],
         "SN": about.isbn + about.issn,
         "LA": [", ".join(about.language_tags)],
         "KW": about.subjects,
@@ -49,3 +51,8 @@ def ris(about: Description, page: str) -> str:
     }
     lines = [f"{tag}  - {' '.join(text.split())}" for tag, texts in tags.items() for text in texts if text]
     return "\r\n".join([*lines, "ER  - ", "", ""])
+
+
+def _names(names: list[Name]) -> list[str]:
+    """Return the names. A final comma keeps a body's last word from being taken for a surname."""
+    return [f"{name.text}," if name.is_body and "," not in name.text else name.text for name in names]

@@ -1,4 +1,4 @@
-"""CSV for Excel and LibreOffice, in which every cell stays the text that it is."""
+"""Write CSV for Excel and LibreOffice, which must not take a cell's text for a formula, a number or a date."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -12,7 +12,7 @@ from opac.records.description import TYPES, Description
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t"}
 
 _COLUMNS: dict[str, Callable[[Description], object]] = {
-    N_("Author"): lambda about: about.creators,
+    N_("Author"): lambda about: tuple(name for name in about.creators if not _is_only_owner(name, about)),
     N_("Title"): lambda about: about.title,
     N_("Year"): lambda about: about.year,
     N_("Edition"): lambda about: about.edition,
@@ -51,7 +51,7 @@ _INNER_FORMULA = re.compile(rf'(?<=[,;])(?="*{_SIGN})')
 
 
 def usual_separator(locale: str) -> str:
-    """Excel parts columns with a semicolon wherever the comma marks decimals: in es-AR, but not in es-MX."""
+    """Return the separator that Excel expects: a semicolon where the comma marks decimals, as in es-AR."""
     from babel import Locale, UnknownLocaleError
     from babel.numbers import get_decimal_symbol
 
@@ -66,23 +66,28 @@ def usual_separator(locale: str) -> str:
 
 
 def heading(separator: str, _: Translate) -> str:
-    """Without the byte order mark, Excel would not read the file as UTF-8."""
-    return "\ufeff" + _line(map(_, [N_("Type"), *_COLUMNS, N_("Catalogue")]), separator)
+    """Return the first line. Without its byte order mark, Excel would not read the file as UTF-8."""
+    return "\ufeff" + csv_line(map(_, [N_("Type"), *_COLUMNS, N_("Catalogue")]), separator)
 
 
 def row(about: Description, page: str, separator: str, _: Translate) -> str:
-    """`page` is the address of the record in the catalogue."""
+    """Return one record's line. `page` is the record's URL in the catalogue."""
     values = (column(about) for column in _COLUMNS.values())
     texts = [" | ".join(value) if isinstance(value, tuple) else str(value or "") for value in values]
-    return _line([about.type and _(TYPES[about.type]), *texts, page], separator)
+    return csv_line([about.type and _(TYPES[about.type]), *texts, page], separator)
 
 
-def _line(texts: Iterable[str], separator: str) -> str:
+def csv_line(texts: Iterable[str], separator: str) -> str:
     return separator.join(map(_cell, texts)) + "\r\n"
+
+
+def _is_only_owner(heading: str, about: Description) -> bool:
+    return {role for name, role in about.relators if name == heading} == {"owner"}
 
 
 def _cell(text: str) -> str:
     text = _INNER_FORMULA.sub(" ", " ".join(text.split()))
     if _FORMULA.match(text) or _ALTERED.fullmatch(text):
         text = f"'{text}"
+    # csv.writer would quote only the separator in use, but the spreadsheet may split at the other one.
     return '"' + text.replace('"', '""') + '"' if re.search('[,;"]', text) else text

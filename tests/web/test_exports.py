@@ -64,7 +64,7 @@ def rows(text, separator=","):
 def test_a_reference_manager_reads_the_ris(library):
     book, article, thesis = rispy.loads(everything(library, "ris").text)
     assert (book["type_of_reference"], book["title"], book["year"]) == ("BOOK", BOOK[10], "1987")
-    assert (book["authors"], book["keywords"], book["publisher"]) == (BOOK[12], BOOK[17], "Karthala")
+    assert (book["authors"], book["keywords"], book["publisher"]) == (BOOK[12][:1], BOOK[17], "Karthala")
     assert book["urls"] == ["http://localhost/record/main/1"]
     place = ("type_of_reference", "secondary_title", "volume", "number", "start_page", "end_page")
     assert [article[name] for name in place] == ["JOUR", "Revue", "7", "2", "5", "29"]
@@ -76,9 +76,10 @@ def test_a_bibtex_parser_reads_the_bibtex(library):
     assert list(entries) == ["mukama1987-main-1", "the1999-main-2", "uwera-main-3"]
     book, article, thesis = entries.values()
     assert (book.type, book.fields["title"]) == ("book", r"{Le café : 50\% de P\&D}")
-    assert [person.last_names for person in book.persons["author"]] == [["MUKAMA"], ["Roy"]]
+    assert [person.last_names for person in book.persons["author"]] == [["MUKAMA"]]
+    assert [str(person) for person in book.persons["editor"]] == ["Roy, Ana"]
     assert (article.type, article.fields["journal"], article.fields["pages"]) == ("article", "Revue", "5--29")
-    assert (thesis.type, thesis.fields["school"], thesis.fields["type"]) == ("phdthesis", "UNR", "Mémoire")
+    assert (thesis.type, thesis.fields["school"], thesis.fields["type"]) == ("mastersthesis", "UNR", "Mémoire")
 
 
 @pytest.mark.parametrize(
