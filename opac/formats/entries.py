@@ -27,7 +27,7 @@ class Value(NamedTuple):
     heading: str = ""  # "author", "subject" or "series", if the text is one
     filed: str = ""  # what that heading files under
     rest: str = ""  # what follows the link: a role, a number in the series
-    address: str = ""  # of a link to the web
+    address: str = ""  # the URL of a link to the web
 
 
 class Entry(NamedTuple):
@@ -37,7 +37,7 @@ class Entry(NamedTuple):
 
 
 class Links:
-    """Tells which of a record's headings or web addresses a field's text holds."""
+    """Finds the heading or URL that a field's text holds, so that the text can be shown as a link."""
 
     def __init__(self, about: Description) -> None:
         self._addresses = sorted((link.partition(" ")[0] for link in about.links), key=len, reverse=True)
@@ -47,7 +47,7 @@ class Links:
         }
 
     def value(self, text: str, kind: str) -> Value:
-        """`kind` is a heading's name, "web" or nothing."""
+        """Return the text with its link. `kind` is "author", "subject", "series", "web" or ""."""
         if kind == "web":
             return Value(text, address=next((address for address in self._addresses if address in text), ""))
         for shown, filed in self._headings.get(kind, ()):
@@ -57,7 +57,7 @@ class Links:
 
 
 def merged(entries: Iterable[Entry]) -> list[Entry]:
-    """Neighbours with the same label become one entry, which says nothing twice."""
+    """Merge neighbouring entries that have the same label, and drop repeated values."""
     whole: list[Entry] = []
     for entry in entries:
         if not entry.values:
@@ -73,6 +73,6 @@ def label_of(tag: int, labels: dict[int, str], _: Translate) -> str:
 
 
 def marc_label(tag: int, labels: dict[int, str], flavour: str, _: Translate) -> str:
-    """A note, link, subject or coded field with no label of its own takes that of its group."""
+    """Return a tag's label. A note, link, subject or coded field with none of its own takes its group's."""
     group = next((stands_for for tags, stands_for in _GROUPS.get(flavour, ()) if tag in tags), tag)
     return label_of(group if tag not in labels and group in labels else tag, labels, _)

@@ -1,4 +1,4 @@
-"""BIB: a Description as an ISBD reference."""
+"""BIB: write a Description as an ISBD reference."""
 
 import re
 from collections.abc import Callable
@@ -31,7 +31,7 @@ class Reference(NamedTuple):
 
 
 def reference(about: Description, _: Translate, closing: tuple[str, ...] | None = None) -> Reference:
-    """Areas 1 to 6, then `closing`: by default, every note and number."""
+    """Return ISBD's areas 1 to 6, then `closing`, which is every note and number by default."""
     title = _title(about, _)
     opening = punctuate(
         ("", title),
@@ -49,24 +49,24 @@ def reference(about: Description, _: Translate, closing: tuple[str, ...] | None 
     closing = about.notes + numbers(about) if closing is None else closing
     areas += [(_AREA, area) for area in (_series(about), _thesis(about), _meeting(about, _), *closing)]
     whole = punctuate(("", opening + host), *areas)
-    # An open date or an address would be misread with a full stop.
+    # An open date or a URL would be misread with a full stop.
     whole = whole if whole.endswith("-") or "://" in whole.rpartition(" ")[2] else join(whole, ".", "")
     return Reference(title, opening[len(title) :], host, whole[len(opening + host) :])
 
 
 def numbers(about: Description) -> tuple[str, ...]:
-    """An ISSN that is the series' stands there."""
+    """Return the ISBNs and ISSNs, except a series' ISSN, which is shown with the series."""
     isbn = [_labelled("ISBN", number) for number in about.isbn]
     return (*isbn, *[_labelled("ISSN", number) for number in about.issn[_has_series_issn(about) :]])
 
 
 def brief_closing(about: Description) -> tuple[str, ...]:
-    """What a list of hits has room for."""
+    """Return the one short note and one number that a list of hits has room for."""
     return tuple(note for note in about.notes[:1] if len(note) <= _SHORT_NOTE) + numbers(about)[:1]
 
 
 def in_original_script(about: Description) -> str:
-    """The areas that the record also has in their own script."""
+    """Return the areas that the record also has in their original script."""
     original = about.original
     series = [f"({text})" for text in map(original, about.series) if text]
     areas = [original(about.edition), *map(original, about.details), original(about.imprint), *series]
@@ -84,7 +84,7 @@ def _statement(about: Description) -> str:
 
 
 def _numbered(text: str, wording: str, _: Translate) -> str:
-    """A bare number needs a word to say what it counts."""
+    """Give a bare number the word that says what it counts."""
     return _(wording) % text if text and _NUMBER.fullmatch(text) else text
 
 
@@ -101,9 +101,13 @@ def _publishers(about: Description) -> str:
 
 
 def _publication(about: Description, _: Translate) -> str:
-    """The date may come from a coded field, and so be missing from the imprint."""
+    """Return the publication area. The year is added if it came from a coded field and the imprint lacks it."""
     if about.imprint:
-        return punctuate(("", about.imprint), (", ", "" if _DATED.search(about.imprint) else _year(about)))
+        if not about.year or _DATED.search(about.imprint):
+            return about.imprint
+        if about.date and about.date in about.imprint:  # "MDCCCL" or "[s.d.]"
+            return f"{about.imprint} [{about.year}]"
+        return join(about.imprint, ", ", str(about.year))
     return punctuate(("", _publishers(about)), (", ", about.date or ("" if about.type == "PERIO" else _("[n.d.]"))))
 
 
@@ -122,7 +126,7 @@ def _collation(about: Description, _: Translate) -> str:
 
 
 def _place_in_host(about: Description, _: Translate) -> list[tuple[str, str]]:
-    """A chapter is placed by its book's imprint, an article by its journal's numbering."""
+    """Return what follows the host's title: a book's imprint, or a journal's numbering."""
     statement = (" / ", about.host_responsibility)
     pages = _collation(about._replace(extent="") if about.pages and about.extent else about, _)
     imprint = about.imprint or _publishers(about)
@@ -156,7 +160,7 @@ def _series(about: Description) -> str:
 
 
 def _thesis(about: Description) -> str:
-    """With no publisher, the university has already stood in for one."""
+    """Return the thesis note. It omits the university if that is already shown in place of a publisher."""
     university = about.university if about.publishers and not about.imprint else ""
     return punctuate(("", about.subtype), (" : ", about.discipline), (" : ", university))
 

@@ -1,4 +1,4 @@
-"""A Description as a MARC 21 bibliographic record, without ISBD punctuation between subfields (leader/18 is c)."""
+"""Write a Description as a MARC 21 record, without ISBD punctuation between subfields (leader/18 is c)."""
 
 import re
 from collections.abc import Iterator
@@ -16,19 +16,19 @@ if TYPE_CHECKING:
 
 
 def as_marc(catalog: "Catalog", document: int) -> Record:
-    """A MARC record as it is, MARC 21 or UNIMARC; any other, mapped."""
+    """Return a MARC 21 or UNIMARC record as it is, and any other mapped to MARC 21."""
     record, about = catalog.record(document), catalog.description(document)
     profile = catalog.databases[about.database].about["profile"]
     return record if is_marc(record, profile["prepare"]) else marc21_record(about)
 
 
 def is_marc(record: Record, prepare: str) -> bool:
-    """Tags 200 and 245 may mean anything, so the profile's preparation says; failing that, a leader does."""
+    """Return whether a record is MARC, by its profile or its leader. Tags 200 and 245 alone may mean anything."""
     return prepare in get_args(Flavour) or (LEADER_TAG + 6 in record.by_tag and flavour(record) is not None)
 
 
 def marc21_record(about: Description) -> Record:
-    """In the shape that `opac.records.marc` writes, which needs no pymarc."""
+    """Map a Description to a Record that `opac.records.marc` can write."""
     languages = [code for code in map(marc_language_code, about.language_tags) if code]
     control = [
         MarcField("001", data=punctuate(("", about.database), ("/", str(about.mfn)))),
@@ -41,7 +41,7 @@ def marc21_record(about: Description) -> Record:
 
 
 def _field(tag: str, indicators: str = "  ", /, **subfields: str | tuple[str, ...]) -> MarcField:
-    """Empty subfields are left out."""
+    """Return a field, leaving out its empty subfields."""
     repeated = {code: (texts,) if isinstance(texts, str) else texts for code, texts in subfields.items()}
     return MarcField(tag, indicators, [(code, text) for code, texts in repeated.items() for text in texts if text])
 
@@ -51,7 +51,7 @@ def _level(about: Description) -> str:
 
 
 def _fixed_data(about: Description, languages: list[str]) -> str:
-    """Field 008. A bar says that no attempt was made to code that position."""
+    """Return field 008. A bar says that no attempt was made to code that position."""
     entered = about.entered[2:].replace("-", "") or "000000"
     year = about.year or "uuuu"
     dates = f"u{year}uuuu" if _level(about) == "s" else f"s{year}    " if about.year else "nuuuuuuuu"
@@ -65,8 +65,10 @@ def _numbers(about: Description, languages: list[str]) -> Iterator[MarcField]:
         for text in about.isbn:
             found = re.fullmatch(r"([0-9][-0-9 ]{8,}[0-9Xx])\b[ (]*(.*?)\)?", text)
             yield _field("020", a=re.sub("[- ]", "", found[1]).upper(), q=found[2]) if found else _field("020", z=text)
+        yield from (_field("020", z=number) for number in about.cancelled_isbn)
         if not _issn_is_of_series(about):
             yield from (_field("022", a=issn) for issn in about.issn)
+    yield _field("035", a=about.control_number)
     if len(languages) > 1:
         yield _field("041", a=tuple(languages))
 
@@ -76,15 +78,19 @@ def _issn_is_of_series(about: Description) -> bool:
 
 
 def _names(about: Description) -> Iterator[MarcField]:
-    """The first creator is the main entry."""
+    """Yield the names, with the first creator as the main entry."""
     for at, name in enumerate(about.authors):
-        yield _field("700" if at else "100", "1 " if "," in name else "0 ", a=name)
+        yield _field("700" if at else "100", "1 " if "," in name else "0 ", a=name, e=_relators(name, about))
     for at, name in enumerate(about.bodies, len(about.authors)):
-        yield _field("710" if at else "110", "2 ", a=name)
+        yield _field("710" if at else "110", "2 ", a=name, e=_relators(name, about))
     if about.organiser and about.organiser not in about.bodies:
         yield _field("710", "2 ", a=about.organiser, e="organizer")
     if about.meeting:
         yield _field("711", "2 ", a=about.meeting, n=about.meeting_number, d=about.meeting_date, c=about.meeting_place)
+
+
+def _relators(heading: str, about: Description) -> tuple[str, ...]:
+    return tuple(role for name, role in about.relators if name == heading)
 
 
 def _description(about: Description) -> Iterator[MarcField]:
@@ -142,12 +148,14 @@ def _notes(about: Description) -> Iterator[MarcField]:
 
 
 def _holdings(about: Description) -> Iterator[MarcField]:
-    """One 852 for each copy. A Description does not say which copy has which shelf mark, unless there is only one."""
-    shared = about.shelfmarks if len(about.shelfmarks) == 1 else ()
-    for barcode in about.barcodes or (() if about.shelfmarks[1:] else ("",)):
-        yield _field("852", c=about.location, h=shared, p=barcode, z=about.availability)
-    for shelfmark in () if shared else about.shelfmarks:
-        yield _field("852", c=about.location, h=shelfmark, z=about.availability)
+    """Yield an 852 for each copy, and for each shelf mark that no copy has."""
+    for item in about.items:
+        place = " ".join(filter(None, [item.library, item.place]))
+        barcode = "" if item.barcode in about.inventory and not about.barcodes else item.barcode
+        status = about.availability if " ; " not in about.availability else ""
+        yield _field("852", c=place, h=item.shelfmark, p=barcode, z=(item.note, status or item.status))
+    listed = " ; ".join(item.shelfmark for item in about.items)
+    yield from (_field("852", h=shelfmark) for shelfmark in about.shelfmarks if shelfmark not in listed)
     yield from (_field("541", e=number) for number in about.inventory)
     for link in about.links:
         address, _, caption = link.partition(" ")

@@ -5,14 +5,14 @@ import unicodedata
 
 from opac.records.marc import MarcField, leader, marc_fields
 from opac.records.record import Record
+from opac.text import CONTROL_CHARACTERS
 
-_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 _NON_SORTING = str.maketrans({"\x88": "<<", "\x98": "<<", "\x89": ">>", "\x9c": ">>"})
 _RIGHT_TO_LEFT = re.compile("[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]")
 
 
 def tagged(record: Record, *, is_marc: bool) -> list[list[tuple[str, bool]]]:
-    """Each line in pieces, and whether each runs from right to left: it must not drag the next code along."""
+    """Return each line in pieces. A right-to-left piece is flagged, so that the page can keep the next code apart."""
     if is_marc:
         lines = [["LDR ", leader(record).replace(" ", "#")], *map(_pieces, marc_fields(record))]
     else:
@@ -28,4 +28,4 @@ def _pieces(field: MarcField) -> list[str]:
 
 
 def _printable(text: str) -> str:
-    return _CONTROLS.sub(" ", unicodedata.normalize("NFC", text).translate(_NON_SORTING))
+    return CONTROL_CHARACTERS.sub(" ", unicodedata.normalize("NFC", text).translate(_NON_SORTING))

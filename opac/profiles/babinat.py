@@ -2,7 +2,7 @@
 
 import re
 
-from opac.profiles.preparation import PARTS, REST, TEXT, Wanted
+from opac.profiles.preparation import PARTS, RELATOR, REST, TEXT, Wanted
 from opac.profiles.punctuation import punctuate
 from opac.records.record import Record
 
@@ -22,13 +22,15 @@ def prepare(record: Record, wanted: Wanted) -> list[Record]:
                 added.append((TEXT + tag, _heading(tag, item)))
             if PARTS + tag in wanted.tags:
                 added.append((PARTS + tag, f"^a{_in_a_statement(item) if tag in _PERSONS else item}"))
+            if tag == 200 and RELATOR in wanted.tags and _EDITOR.search(item):
+                added.append((RELATOR, f"{_heading(tag, item)}^reditor"))
             if tag not in wanted.settled:
                 added.append((REST + tag // 100 * 100, item))
     return [Record(record.mfn, [*record.fields, *added])]
 
 
 def items(tag: int, text: str) -> list[str]:
-    """The items of a field, as they are shown."""
+    """Return the items of a list field, as they are shown."""
     found = [item.strip() for item in (text.split("; ") if tag in _LISTS else [text]) if item.strip()]
     return [_body(item) for item in found] if tag in _BODIES else found
 
@@ -51,7 +53,7 @@ def _heading(tag: int, item: str) -> str:
 
 
 def _in_a_statement(person: str) -> str:
-    """ "Kane, O. (ed.)" becomes "O. Kane (ed.)"."""
+    """Turn "Kane, O. (ed.)" into "O. Kane (ed.)"."""
     name = _EDITOR.sub("", person)
     surname, _, initials = name.partition(", ")
     return f"{initials} {surname}".strip() + person[len(name) :]

@@ -1,4 +1,4 @@
-"""Languages, however they were catalogued (FRE, fra, fr, Français, French), and countries by their codes."""
+"""Recognise and name languages, however they were catalogued (FRE, fra, fr, Français), and countries."""
 
 import re
 from collections.abc import Mapping
@@ -15,7 +15,7 @@ _NO_LANGUAGE = ("UND", "ZXX", "XXX", "XX", "N/A")
 
 
 class Names(NamedTuple):
-    """Names in the reader's language. Babel is slow to load, so the index keeps those of the records' languages."""
+    """Names in the reader's language. Babel is slow to load, so the index stores those of the records' languages."""
 
     reader: str
     kept: Mapping[str, str] = {}  # by language, as it was catalogued
@@ -28,7 +28,7 @@ class Names(NamedTuple):
         return ", ".join(names) if names and names[0].lower() != tags[0] else catalogued
 
     def country(self, code: str) -> str:
-        """Nothing, unless this is a code of ISO 3166, of two letters or three."""
+        """Return the name for an ISO 3166 code of two or three letters, or "" for any other text."""
         if not re.fullmatch("[A-Za-z]{2,3}", code):
             return ""
         from babel import Locale
@@ -42,7 +42,7 @@ class Names(NamedTuple):
 
 @lru_cache(maxsize=1024)
 def language_tags(catalogued: str) -> tuple[str, ...]:
-    """The usual tag of each language named, such as "fr". A language that is not known stands for itself."""
+    """Return the usual tag of each language named, such as "fr". A language that is not known stands for itself."""
     known, whole = _tags(), code_key(catalogued)
     if whole in _NO_LANGUAGE:
         return ()
@@ -57,7 +57,7 @@ def language_tags(catalogued: str) -> tuple[str, ...]:
 
 
 def _coded(code: str, reader: str) -> tuple[str, ...]:
-    """A three-letter code, looked up without loading the names of languages in every language."""
+    """Look up a three-letter code, without loading the names of languages in every language."""
     from babel import Locale
     from babel.core import get_global
 

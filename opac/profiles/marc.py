@@ -2,9 +2,11 @@
 
 import re
 
+from opac.profiles.marc_copies import copies_of
 from opac.profiles.marc_text import Subfields, field_text, field_texts, plain_subfields, tidy_fields, with_twins
-from opac.profiles.preparation import HOST, PARTS, RELATED, REST, TEXT, Wanted
+from opac.profiles.preparation import HOST, ITEM, PARTS, RELATED, RELATOR, REST, TEXT, Wanted
 from opac.profiles.punctuation import punctuate, trimmed, unwrapped, without_separator
+from opac.profiles.vocabulary import meaning
 from opac.records.marc import CARET, Flavour, MarcField, leader
 from opac.records.record import Field, Record
 
@@ -12,6 +14,8 @@ from opac.records.record import Field, Record
 _TITLES = {"marc21": ("245", "c", "h"), "unimarc": ("200", "fg", "b")}
 # In these, what follows the name is the title of a work.
 _NAMES = {"marc21": ("100", "110", "111", "700", "710", "711"), "unimarc": ()}
+_MAIN_ENTRIES = {"marc21": ("100", "110", "111"), "unimarc": ("700", "701", "710", "711", "720", "721")}
+_ADDED_ENTRIES = {"marc21": ("700", "710", "711", "720"), "unimarc": ("702", "712", "722")}
 _NUMBERS = {"marc21": ("020", "022"), "unimarc": ("010", "011")}
 _LINKS = {"marc21": range(760, 788), "unimarc": range(411, 500)}
 _NUMBERING = {
@@ -22,14 +26,17 @@ _NUMBERING = {
 
 
 def prepare(record: Record, wanted: Wanted, flavour: Flavour) -> list[Record]:
-    """The prepared record; then, if it has fields in their original script, the same with those in their place."""
+    """Return the prepared record. If it has fields in their original script, a second record has those instead."""
     fields = tidy_fields(record)
     versions = [fields]
     if 880 in record.by_tag or (flavour == "unimarc" and any("^6" in text for _, text in record.fields)):
         pairs = with_twins(fields, flavour)
         versions = [[field for field, _ in pairs], [twin or field for field, twin in pairs]]
     marc_leader = leader(record)
-    return [Record(record.mfn, [*record.fields, *_added(marc_leader, some, wanted, flavour)]) for some in versions]
+    shared = list(record.fields)
+    if ITEM in wanted.tags:
+        shared += [(ITEM, "".join([f"^{code}{copy[code]}" for code in copy])) for copy in copies_of(record, flavour)]
+    return [Record(record.mfn, shared + _added(marc_leader, some, wanted, flavour)) for some in versions]
 
 
 def _added(marc_leader: str, fields: list[MarcField], wanted: Wanted, flavour: Flavour) -> list[Field]:
@@ -49,11 +56,39 @@ def _added(marc_leader: str, fields: list[MarcField], wanted: Wanted, flavour: F
             added += [(RELATED, field.tag + _safe(text)) for text in field_texts(field, flavour)]
     if hosts:
         added.append((HOST, _coded(_host(hosts, flavour))))
+    if RELATOR in wanted.tags:
+        added += _relators(fields, flavour)
     return added
 
 
+def _relators(fields: list[MarcField], flavour: Flavour) -> list[Field]:
+    """Return a field for each role of each name, unless every name is an author's."""
+    tags = _MAIN_ENTRIES[flavour] + _ADDED_ENTRIES[flavour]
+    roles = [(field, role) for field in fields if field.tag in tags for role in _roles(field, flavour)]
+    if all(role == "author" for _, role in roles):
+        return []
+    return [(RELATOR, f"{name}^r{role}") for field, role in roles for name in _texts(field, flavour)]
+
+
+def _roles(name: MarcField, flavour: Flavour) -> list[str]:
+    """Return what a person or body did. An artist who is the main entry counts as the author."""
+    is_main = name.tag in _MAIN_ENTRIES[flavour]
+    codes = "4" if flavour == "unimarc" else "j4" if name.tag.endswith("11") else "e4"
+    if stated := name.values(codes):
+        # A code may be given as a URL. Several roles may share a subfield: "editor, translator".
+        words = [word for text in stated for word in re.split(",| and | et | y | e |&", text.rpartition("/")[2])]
+        roles = [meaning("relators", word) or "contributor" for word in words if word.strip(" .")]
+        return ["author" if is_main and role == "contributor" else role for role in roles]
+    if is_main:
+        return ["author"]
+    if name.values("5"):  # the name belongs to one library's copy
+        return ["owner"]
+    # UNIMARC's added entries are for secondary responsibility. With $t, MARC 21's name the author of another work.
+    return ["contributor" if flavour == "unimarc" or name.values("t") else "author"]
+
+
 def _is_publication(field: MarcField, fields: list[MarcField]) -> bool:
-    """A 264 may name a printer or a copyright date instead, which counts only for want of a publisher."""
+    """Return whether this 264 names the publisher. One that names a printer counts only if no other does."""
     statements = [other for other in fields if other.tag == "264"]
     return field is next((other for other in statements if other.indicators[1] == "1"), statements[0])
 
@@ -72,7 +107,7 @@ def _texts(field: MarcField, flavour: Flavour) -> list[str]:
 
 
 def _blank_positions(field: MarcField, flavour: Flavour) -> str:
-    """Those that open a coded field: a format counts from them. Blanks in 100 are stray, unless they are its date."""
+    """Return the spaces that open a coded field, which count as positions. In 100, only an empty date has them."""
     if flavour != "unimarc" or field.tag[0] != "1" or "100" < field.tag < "105" or not field.subfields:
         return ""
     data = field.subfields[0][1]
@@ -101,22 +136,22 @@ def _title(field: MarcField, flavour: Flavour) -> dict[str, str]:
 
 
 def _has_further_title(statement: Subfields) -> bool:
-    """Otherwise, a subtitle that was keyed after the authors is still that of the main title."""
+    """Return whether another title follows the authors. If not, a subtitle after them belongs to the main title."""
     return statement[0][0] != "c" and any(code in "acd" for code, _ in statement)
 
 
 def _parts(field: MarcField, flavour: Flavour) -> str:
-    """A subfield that repeats has a line for each value, but the physical description is one statement."""
+    """Return the bare subfields. A repeated one has a line for each value, except in the physical description."""
     parts: dict[str, str] = {}
     is_extent = field.tag in ("215", "300")
     for code, value in plain_subfields(field, flavour):
         value = value.strip().lstrip(",;:= ")
-        if code == "a" and field.tag in _NUMBERS[flavour]:
+        if code in "amyz" and field.tag in _NUMBERS[flavour]:
             value = re.sub(r"^IS[BS]N[ :]*|\s*[(:].*", "", value)
         elif field.tag in ("210", "214", "260", "264"):
             value = _paired(trimmed(value))
         elif field.tag == "856" and code == "u":
-            value = value.replace(" ", "%20")  # a blank would begin the caption
+            value = value.replace(" ", "%20")  # a space would begin the caption
         else:
             value = without_separator(value) if is_extent or field.tag == "856" else trimmed(value)
         joint = ", " if is_extent else "\n"
@@ -125,12 +160,12 @@ def _parts(field: MarcField, flavour: Flavour) -> str:
 
 
 def _paired(text: str) -> str:
-    """In "[Lima : s.n., 1984]" the brackets span subfields."""
+    """Remove a bracket whose partner is in another subfield, as in "[Lima : s.n., 1984]"."""
     return text if text.count("[") == text.count("]") else text.replace("[", "").replace("]", "")
 
 
 def _hosts(marc_leader: str, fields: list[MarcField], flavour: Flavour) -> list[MarcField]:
-    """UNIMARC may link an article both to its journal and to the issue."""
+    """Return the links to the host. UNIMARC may link an article both to its journal and to the issue."""
     if flavour == "marc21":
         return [field for field in fields if field.tag == "773"][:1]
     firsts = (next((field for field in fields if field.tag == tag), None) for tag in ("461", "463"))
@@ -166,7 +201,7 @@ def _host(links: list[MarcField], flavour: Flavour) -> dict[str, str]:
 
 
 def _numbering(text: str) -> dict[str, str]:
-    """Volume, number and pages, from "v. 10, n. 2 (May 2005), p. 7-15". What is left is taken for the date."""
+    """Read volume, number and pages from "v. 10, n. 2 (May 2005), p. 7-15". What is left is taken for the date."""
     found = {}
     for code, pattern in _NUMBERING.items():
         if number := pattern.search(text):
@@ -180,5 +215,5 @@ def _coded(parts: dict[str, str]) -> str:
 
 
 def _safe(text: str) -> str:
-    """A caret in the data must not open a subfield."""
+    """Escape each caret in the data, so that it opens no subfield."""
     return text.replace("^", CARET)

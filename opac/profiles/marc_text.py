@@ -1,4 +1,4 @@
-"""A MARC field as text, with the punctuation of ISBD between its subfields.
+"""Write a MARC field as text, with the punctuation of ISBD between its subfields.
 
 MARC 21 stores that punctuation and UNIMARC does not, in theory. Real records do both, so a mark is added only where
 there is none.
@@ -111,7 +111,7 @@ _EMBEDDED = {
 
 
 def tidy_fields(record: Record) -> list[MarcField]:
-    """Without what a worksheet leaves behind: indicators taken for text, and a subfield code in a control field."""
+    """Return the MARC fields, less a worksheet's leftovers: indicators in the text, and `^a` in a control field."""
     fields = marc_fields(record)
     for at, (tag, _, subfields, data) in enumerate(fields):
         if data is not None:
@@ -125,14 +125,14 @@ def tidy_fields(record: Record) -> list[MarcField]:
 
 
 def _is_positional(tag: str, record: Record) -> bool:
-    """In the subfield of a UNIMARC coded field, a leading # is a blank position, and the others count from it."""
+    """Return whether this is a UNIMARC coded field, in which a leading # is an empty position, not an indicator."""
     if not (tag.isdecimal() and 105 <= int(tag) < 200 and flavour_of(record) == "unimarc"):
         return False
     return any("^" in text for text in record.by_tag[int(tag)])
 
 
 def field_texts(field: MarcField, flavour: Flavour) -> list[str]:
-    """One text, but for a field of free terms, which has one for each."""
+    """Return the field's text in a list. A field of free terms has a text for each term."""
     if field.tag == _TERM_LISTS[flavour]:
         return [term for term in map(trimmed, field.values("a")) if term]
     text = field.data if field.data is not None else field_text(field, flavour)
@@ -140,7 +140,7 @@ def field_texts(field: MarcField, flavour: Flavour) -> list[str]:
 
 
 def field_text(field: MarcField, flavour: Flavour, subfields: Subfields | None = None) -> str:
-    """The whole field, or these of its subfields. Those with numeric codes are for machines."""
+    """Return a field, or these of its subfields, as punctuated text. Subfields with numeric codes are left out."""
     layout = _LAYOUTS[flavour].get(field.tag, _NOTE)
     parts = _marked(plain_subfields(field, flavour) if subfields is None else subfields, layout, flavour)
     text = ""
@@ -190,9 +190,9 @@ def _bracketed(parts: list[tuple[str, str]]) -> Iterable[tuple[str, str]]:
 
 
 def _with_non_filing(text: str, field: MarcField, flavour: Flavour) -> str:
-    """The count becomes UNIMARC's two controls. One that would cut a word in two is a slip."""
+    """Mark the characters that an indicator says do not file. A count that would cut a word in two is ignored."""
     indicator = _NON_FILING[flavour].get(field.tag)
-    if indicator is None or field.indicators[indicator] not in "123456789" or re.search("[<\x88\x98]", text):
+    if indicator is None or field.indicators[indicator] not in "123456789" or re.search("^<|<<|[\x88\x98]", text):
         return text
     count = int(field.indicators[indicator])
     for form in (text, unicodedata.normalize("NFD", text)):
@@ -202,7 +202,7 @@ def _with_non_filing(text: str, field: MarcField, flavour: Flavour) -> str:
 
 
 def plain_subfields(field: MarcField, flavour: Flavour) -> Subfields:
-    """A UNIMARC link may embed whole fields, each after a $1. They become the subfields of a plain link."""
+    """Return the subfields, with the fields that a UNIMARC link embeds after $1 turned into plain subfields."""
     if flavour != "unimarc" or field.tag[0] != "4" or not field.values("1"):
         return field.subfields
     plain: list[tuple[str, str]] = []
@@ -216,7 +216,7 @@ def plain_subfields(field: MarcField, flavour: Flavour) -> Subfields:
 
 
 def with_twins(fields: list[MarcField], flavour: Flavour) -> list[tuple[MarcField, MarcField | None]]:
-    """Each field, and the same in its original script: MARC 21's 880, or a UNIMARC field repeated with the same $6."""
+    """Pair each field with its twin in the original script: MARC 21's 880, or a UNIMARC field with the same $6."""
     pairs: list[tuple[MarcField, MarcField | None]] = []
     places: dict[tuple[str, str], int] = {}
     for field in sorted(fields, key=lambda field: field.tag == "880"):

@@ -7,9 +7,10 @@ would remove every `<`, also that of "pH < 7", so the marks are told from other 
 import re
 import unicodedata
 
-_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+from opac.records.marc import CARET
+from opac.text import CONTROL_CHARACTERS
+
 _NON_SORTING = re.compile("[\x88\x98]([^\x89\x9c]*)[\x89\x9c]|<<(?! )([^<>]*)>>")
-_CARET = "\u2303"  # stands for a ^ in MARC data
 _RICH_TEXT = re.compile(
     r"\s*<(?:!doctype|html|p|div|h[1-6]|font|span|table|ul)\b[^>]*>.*</\w+>", re.IGNORECASE | re.DOTALL
 )
@@ -28,22 +29,25 @@ _LOCAL_ARTICLES = {
 
 
 def is_plain(text: str) -> bool:
-    """True of most text, which can then skip the work below."""
+    """Return whether a text needs no cleaning, as most do not."""
     if "<" in text or "^" in text or "  " in text or not text.isprintable():
         return False
-    return text.isascii() or (_CARET not in text and unicodedata.is_normalized("NFC", text))
+    return text.isascii() or (CARET not in text and unicodedata.is_normalized("NFC", text))
 
 
-def shown(text: str, is_marc_file: bool = False) -> str:
-    return text.strip() if is_plain(text) else read_marks(text, is_marc_file)[0]
+def shown(text: str, is_literal: bool = False) -> str:
+    return text.strip() if is_plain(text) else read_marks(text, is_literal)[0]
 
 
-def read_marks(text: str, is_marc_file: bool = False) -> tuple[str, str]:
-    """Return the text to show, and the text to file under. In a MARC file, a single `<` or `>` is just text."""
-    if is_marc_file:
-        return _read_marc_marks(text)
+def read_marks(text: str, is_literal: bool = False) -> tuple[str, str]:
+    """Return the text to show, and the text to file under.
+
+    In a literal text, which comes from a MARC file or a spreadsheet, `<` and `>` are marks only as `<<The >>`.
+    """
+    if is_literal:
+        return _read_literal(text)
     text = _NON_SORTING.sub(lambda found: f"<{found[1] or found[2] or ''}>", _without_html(text))
-    text = _punctuate_subfields(_CONTROLS.sub(" ", unicodedata.normalize("NFC", text))).replace(_CARET, "^")
+    text = _punctuate_subfields(CONTROL_CHARACTERS.sub(" ", unicodedata.normalize("NFC", text))).replace(CARET, "^")
     display = filing = ""
     at, article = 0, found.end() if (found := _MARKED_ARTICLE.match(text)) else -1
     for mark in _marks(text):
@@ -56,17 +60,17 @@ def read_marks(text: str, is_marc_file: bool = False) -> tuple[str, str]:
     return " ".join((display + text[at:]).split()), " ".join((filing + text[at:]).split())
 
 
-def _read_marc_marks(text: str) -> tuple[str, str]:
-    text = _punctuate_subfields(unicodedata.normalize("NFC", text)).replace(_CARET, "^")
+def _read_literal(text: str) -> tuple[str, str]:
+    text = _punctuate_subfields(unicodedata.normalize("NFC", text)).replace(CARET, "^")
     display = filing = _NON_SORTING.sub(lambda found: found[1] or found[2] or "", text)
     found = _NON_SORTING.search(text)
     if found and text[found.end() :].strip() and not any(map(str.isalnum, text[: found.start()])):
         filing = text[: found.start()] + display[found.start() + len(found[1] or found[2] or "") :]
-    return " ".join(_CONTROLS.sub(" ", display).split()), " ".join(_CONTROLS.sub(" ", filing).split())
+    return " ".join(CONTROL_CHARACTERS.sub(" ", display).split()), " ".join(CONTROL_CHARACTERS.sub(" ", filing).split())
 
 
 def headings(text: str) -> list[str]:
-    """The terms of a `<a><b>` list, without a caption such as "Paper on:"; any other text is one heading."""
+    """Return the terms of a `<a><b>` list, without a caption such as "Paper on:". Any other text is one heading."""
     if "<" not in text or not _LIST.search(text) or _MARKED_ARTICLE.match(text):
         return [text]
     terms, at = [], 0
@@ -78,7 +82,7 @@ def headings(text: str) -> list[str]:
 
 
 def without_article(title: str, language: str = "") -> str:
-    """With no language to go by, Portuguese is allowed for: its articles begin few titles in the others."""
+    """Remove a leading article. With no `language`, Portuguese ones go too: they begin few titles in the others."""
     local = _LOCAL_ARTICLES.get(language or "pt")
     opening = len(title) - len(title.lstrip("[(\"'«“¿¡ "))
     found = _ARTICLE.match(title, opening) or (local and local.match(title, opening))
@@ -86,7 +90,7 @@ def without_article(title: str, language: str = "") -> str:
 
 
 def _without_html(text: str) -> str:
-    """ABCD's editor saves whole fields as HTML. An element in the midst of a title is left as it was typed."""
+    """Return the text of a field that ABCD's editor saved as HTML. An element inside a title is left as typed."""
     if not _RICH_TEXT.match(text):
         return text
     from html import unescape
@@ -100,14 +104,14 @@ def _marks(text: str) -> list[re.Match[str]]:
 
 
 def _is_ordinary_text(mark: re.Match[str], text: str) -> bool:
-    """An HTML element, a web address, or two comparisons as in "pH<7 and T>20"."""
+    """Return whether a seeming mark is an HTML element, a URL, or two comparisons as in "pH<7 and T>20"."""
     before, after = text[: mark.start()][-1:], text[mark.end() :].lstrip()[:1]
     compares = mark[2] is None and after.isdigit() and (mark[1][:1].isdigit() or before.isalnum())
     return compares or "://" in mark[0] or f"</{mark[1].partition(' ')[0]}>" in text
 
 
 def _punctuate_subfields(text: str) -> str:
-    """Subfield codes that a format left in become commas. The power in "10^3" is not one."""
+    """Replace the subfield codes that a format left in by commas. The power in "10^3" is not a code."""
     if "^" not in text:
         return text
 

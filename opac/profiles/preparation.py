@@ -8,15 +8,17 @@ PARTS = 20_000  # plus a tag: its subfields, without the punctuation at their en
 REST = 30_000  # plus 100, 200…: as text, the fields of that hundred which no role reads
 HOST = 30_001  # the journal or book that holds an article
 RELATED = 30_002  # a link that is to be shown as a note: its tag, then its text
+ITEM = 30_003  # a copy, as the role `items` prints it
+RELATOR = 30_004  # a name, then what that person or body did, as the role `relators` prints it
 
 
 class Wanted(NamedTuple):
-    """What is worth preparing."""
+    """Which fields a profile needs prepared."""
 
     tags: Collection[int]  # that the roles read
     settled: Collection[int]  # source tags that have no place in the rest: read by a role, or never searched
 
 
 def source_tag(tag: int) -> int:
-    """The tag in the library's record that a prepared field comes from."""
+    """Return the tag in the library's record that a prepared field comes from."""
     return tag % TEXT if TEXT <= tag < REST else tag

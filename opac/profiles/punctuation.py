@@ -32,7 +32,7 @@ def join(before: str, mark: str, text: str) -> str:
 
 
 def without_separator(text: str) -> str:
-    """A dash is a separator too, unless it leaves a number open, as in "1964-"."""
+    """Remove the separators at the end. A dash is one, unless it leaves a number open, as in "1964-"."""
     text = text.rstrip(_LOOSE_ENDS)
     if text.endswith(("-", "—", "–")) and not _OPEN_NUMBER.search(text[-12:]):
         return text.rstrip("-—–").rstrip(_LOOSE_ENDS)
@@ -40,7 +40,7 @@ def without_separator(text: str) -> str:
 
 
 def trimmed(text: str) -> str:
-    """Without the mark that closes it. The full stop of an initial or of "Inc." is not one."""
+    """Remove the closing punctuation, but not the full stop of an initial or of "Inc."."""
     if text[-1:].isalnum():
         return text
     bare = without_separator(text)
@@ -53,7 +53,7 @@ def trimmed(text: str) -> str:
 
 
 def unwrapped(text: str, brackets: str = "()") -> str:
-    """Without the brackets round it, nor one whose partner was in another subfield."""
+    """Remove the brackets round a text, or a single one whose partner was in another subfield."""
     opening, closing = brackets[0], brackets[1]
     text = trimmed(text) if text.rstrip(_LOOSE_ENDS + ".").endswith(closing) else text
     surplus = text.count(opening) - text.count(closing)

@@ -1,25 +1,16 @@
-"""Years, dates, links and document types, from the many ways of writing them."""
+"""Read dates, links, subfields and document types, however they were written."""
 
 import re
 from datetime import date
 from functools import lru_cache
 
-from opac.text import fold
+from opac.profiles.vocabulary import meaning
 
 _YEAR = re.compile(r"(?<![0-9])(1[0-9]{3}|20[0-9]{2})(?:[0-9]{2}){0,2}(?![0-9])")
 _YEAR_FIRST = re.compile(r"(?<![0-9])((?:19|20)[0-9]{2})(?:[-/.]([0-9]{1,2})[-/.]([0-9]{1,2})|([0-9]{2})([0-9]{2}))")
-_WEB_ADDRESS = re.compile(r"https?://\S", re.IGNORECASE)
+_URL = re.compile(r"https?://\S", re.IGNORECASE)
 _SHORT = re.compile("([0-9]{2})([0-9]{2})([0-9]{2})")
 _DAY_FIRST = re.compile(r"(?<![0-9])([0-9]{1,2})[-/. ]([0-9]{1,2})[-/. ]([0-9]{4}|[0-9]{2})(?![0-9])")
-
-# How the names of each type begin in French, English, Spanish and Portuguese.
-_TYPE_WORDS = {
-    "ARTIC": "ARTI|CHAP|CAPIT|ANALY|ANALI",
-    "THESE": "THES|TES[EI]|MEMOIRE|DISSERT",
-    "CONGR": "CONGR|CONFER|ACTES|ACTAS|ANAIS|COLL?OQ|PROCEED|SEMIN|S[IY]MPOS",
-    "PERIO": "PERIO|REVUE|REVISTA|JO?U?RNAL|SERIAL|SERIAD",
-    "LIVRE": "LIVR|LIBRO|BOOK|MONOGR|OUVRAGE|MANUEL|MANUAL",
-}
 
 
 def years_in(text: str) -> list[str]:
@@ -27,20 +18,23 @@ def years_in(text: str) -> list[str]:
 
 
 def web_links(lines: list[str]) -> tuple[str, ...]:
-    """Only http(s) addresses: any other could run a script, or names a file that we do not serve."""
+    """Keep only http(s) URLs. Any other could run a script, or names a file that we do not serve."""
     links = (f"http://{line}" if line.lower().startswith("www.") else line for line in lines)
-    return tuple(dict.fromkeys(link for link in links if _WEB_ADDRESS.match(link)))
+    return tuple(dict.fromkeys(link for link in links if _URL.match(link)))
 
 
-@lru_cache(maxsize=256)
+def subfields(text: str) -> dict[str, str]:
+    """Return the first value of each subfield code that has one."""
+    return {part[0].lower(): value for part in text.split("^")[:0:-1] if (value := part[1:].strip())}
+
+
 def document_type(catalogued: str) -> str:
-    folded = fold(catalogued)
-    return next((code for code, names in _TYPE_WORDS.items() if re.search(rf"\b(?:{names})", folded)), "DIVER")
+    return meaning("types", catalogued) or "DIVER"
 
 
 @lru_cache(maxsize=8192)
 def iso_date(text: str) -> str:
-    """YYYY-MM-DD, or nothing if the text holds no date. The day is taken to come before the month where it can."""
+    """Return YYYY-MM-DD, or "" if the text holds no date. An ambiguous date is read with the day first."""
     if found := _YEAR_FIRST.search(text):
         year, month, day = (int(part) for part in found.groups() if part)
     elif found := _DAY_FIRST.search(text):

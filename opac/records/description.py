@@ -59,7 +59,7 @@ class Description(NamedTuple):
     other_titles: tuple[str, ...] = ()
     authors: tuple[str, ...] = ()
     bodies: tuple[str, ...] = ()  # corporate authors
-    # (one of those names, "author", "editor", "translator", "contributor" or "owner"). A name not listed is an author.
+    # (one of those names, "editor", "translator", "contributor" or "owner"). A name that is not listed is an author's.
     relators: tuple[tuple[str, str], ...] = ()
     responsibility: str = ""
     volume: str = ""
@@ -114,6 +114,8 @@ class Description(NamedTuple):
 
     @classmethod
     def from_stored(cls, values: tuple[Any, ...]) -> "Description":
+        if not values[_ITEMS]:
+            return cls._make(values)
         return cls._make((*values[:_ITEMS], tuple(map(Item._make, values[_ITEMS])), *values[_ITEMS + 1 :]))
 
     def to_json(self) -> dict[str, Any]:
@@ -147,7 +149,8 @@ class Description(NamedTuple):
         return ""
 
 
-ROLES = Description._fields[Description._fields.index("type") :]
+# `coded_year` only helps to work out `year`, so it has no field.
+ROLES = (*Description._fields[Description._fields.index("type") :], "coded_year")
 _ITEMS = Description._fields.index("items")
 
 

@@ -202,7 +202,7 @@ def test_a_marc_record_keyed_in_abcd_reads_as_a_cataloguer_expects(catalogue):
     }
     client = catalogue([keyed], database="")
     page, found = Page(client.get("/record/main/1?lang=en")), rows(client, "main/1")
-    assert "322.42 M117c 2 copies" in page.text
+    assert page.texts("td") == ["322.42 M117c", "5668", "322.42 M117c", "5669"]
     assert [text.partition(" ")[0] for text in found["Inventory number"]] == ["5668", "5669"]
     assert not {"Copies", "Entry date", "Country"} & found.keys()
     assert [page.texts("dt").count(label) for label in ("Cataloguing source", "Notes")] == [1, 1]

@@ -18,7 +18,7 @@ def record(database: str, mfn: int) -> Response:
 
 
 def printout(layout: str) -> Response:
-    """The ticked records; if none is ticked, the hits from `h1` on."""
+    """Lay out the ticked records for printing, or else the hits from `h1` on."""
     state = RequestState.current()
     results = state.results
     first = results.window.start
