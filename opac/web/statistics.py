@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from pathlib import Path
-from urllib.parse import urlsplit
+from urllib.parse import quote, urlsplit
 
 from filelock import FileLock
 from flask import Response, request
@@ -66,29 +66,23 @@ def _is_from_a_reader() -> bool:
 
 def _counts_of_request(state: RequestState) -> Counts | None:
     """Return what the request adds. Another page, order, format or language of the same thing adds nothing."""
+    referrer = urlsplit(request.referrer or "")
     if request.endpoint == "views.record.record":
-        return Counts(record_views=1) if _query_of_referrer(state) is None else None
+        return None if referrer.path.endswith(quote(request.path)) else Counts(record_views=1)
     if request.endpoint != "views.search.search" or state.search.is_empty or state.search.h1 > 1:
         return None
-    if _repeats_referrer(state):
+    if _is_same_search(referrer.query, state):
         return None
     if state.results.total:
         return Counts(searches=1)
     return Counts(searches=1, found_nothing=1, not_found=Counter([_anonymous_text(state.search)]))
 
 
-def _query_of_referrer(state: RequestState) -> str | None:
-    """Return the query string of the page that the reader came from, if that page had this request's path."""
-    referrer = urlsplit(request.referrer or "")
-    return referrer.query if referrer.path == state.addresses.root + state.addresses.path(request.path) else None
-
-
-def _repeats_referrer(state: RequestState) -> bool:
+def _is_same_search(query_string: str, state: RequestState) -> bool:
     try:
-        before = parse_search(decode_form((_query_of_referrer(state) or "").encode()), state.settings)
+        before, now = parse_search(decode_form(query_string.encode()), state.settings), state.search
     except RequestError:
         return False
-    now = state.search
     return (before.filled_rows, before.expr, before.filters) == (now.filled_rows, now.expr, now.filters)
 
 
