@@ -12,6 +12,7 @@ from opac.records.record import Record
 DELETED = "marked as deleted (leader/05)"
 SUPPRESSED = "suppressed (942 $n)"
 BY_SETTING = "selected by 'hide'"
+BY_PROFILE = "selected by the profile's 'hide'"
 
 _STATUS = LEADER_TAG + 5
 _KOHA_FLAG = re.compile(r"\^n([^^]*)", re.IGNORECASE)
@@ -19,11 +20,18 @@ _NOT_SUPPRESSED = ("", "0", "n", "no", "non", "false", "off")
 
 
 class HideRules:
-    """`hide` is the setting's format. It sees private fields too, with and without the `gizmos` applied."""
+    """`hide` is the setting's format, and `of_profile` the profile's.
 
-    def __init__(self, hide: Value | None = None, gizmos: Sequence[Gizmo] = ()) -> None:
+    They see private fields too, with and without the `gizmos` applied.
+    """
+
+    def __init__(
+        self, hide: Value | None = None, gizmos: Sequence[Gizmo] = (), of_profile: Value | None = None
+    ) -> None:
         self._gizmos = gizmos
-        self._format = _compile(hide) if hide else None
+        self._formats = {
+            reason: _compile(rule) for reason, rule in ((BY_SETTING, hide), (BY_PROFILE, of_profile)) if rule
+        }
 
     def reason(self, record: Record) -> str:
         """Return why the record is hidden, or "" if it may be published."""
@@ -34,15 +42,15 @@ class HideRules:
             flags = (flag for text in record.by_tag[942] for flag in _KOHA_FLAG.findall(text))
             if any(flag.strip().lower() not in _NOT_SUPPRESSED for flag in flags):
                 return SUPPRESSED
-        return BY_SETTING if self._is_selected(record) else ""
+        for reason, format in self._formats.items():
+            if format.lines(record) or (self._gizmos and format.lines(self._repaired(record))):
+                return reason
+        return ""
 
-    def _is_selected(self, record: Record) -> bool:
-        if not self._format:
-            return False
-        repaired = record
+    def _repaired(self, record: Record) -> Record:
         for gizmo in self._gizmos:
-            repaired = Record(record.mfn, [(tag, gizmo.apply(text)) for tag, text in repaired.fields])
-        return bool(self._format.lines(record) or (self._gizmos and self._format.lines(repaired)))
+            record = Record(record.mfn, [(tag, gizmo.apply(text)) for tag, text in record.fields])
+        return record
 
 
 def _compile(hide: Value) -> Format:

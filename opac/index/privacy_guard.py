@@ -23,7 +23,7 @@ def privacy_rules(database: DatabaseSettings, profile_name: str) -> dict[str, An
     return {
         "profile": profile_name,
         "is_detected": not database.profile,
-        "of_profile": [lines.get("private"), lines.get("public")],
+        "of_profile": [lines.get(rule) for rule in ("private", "public", "hide")],
         "private": [*sorted(database.private.tags), *(f"{t}^{code}" for t, code in sorted(database.private.subfields))],
         "public": sorted(database.public.tags),
         "public_subfields": [f"{tag}^{code}" for tag, code in sorted(database.public.subfields)],

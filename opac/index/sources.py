@@ -19,11 +19,11 @@ from opac.index.published import PublishedRecords
 from opac.ini_values import FieldSelection
 from opac.profiles.choice import SAMPLE, choose_profile, explain
 from opac.profiles.profile import BUILT_IN, Profile
-from opac.records.database import Database, database_files, open_database
+from opac.records.database import SPREADSHEET, Database, database_files, open_database
 from opac.records.encoding import encoding_named
 from opac.records.fdt import find_fdt, read_fdt
 from opac.records.folders import newer_twin
-from opac.records.gizmo import read_gizmo
+from opac.records.gizmo import Gizmo, read_gizmo
 from opac.records.paths import companion
 from opac.records.raw import OnLoss, ignore_loss
 from opac.records.record import Record
@@ -104,7 +104,9 @@ def open_with_profile(settings: DatabaseSettings, language: str = "en") -> tuple
                 raise
             notes.append(f"Going on without its labels: {error}")
     books = (record for record in database.records(ignore_loss) if not is_holdings(record) and not is_authority(record))
-    profile = choose_profile(settings, definitions, list(islice(books, SAMPLE)))
+    profile = choose_profile(
+        settings, definitions, list(islice(books, SAMPLE)), is_spreadsheet=database.kind == SPREADSHEET
+    )
     encoding = f"{database.encoding} ({'as set' if settings.encoding else 'detected'})"
     chosen = f"{profile.name} ({'as set' if settings.profile else 'detected'})"
     summary = f"{database.kind}, encoding {encoding}, profile {chosen}"
@@ -123,9 +125,13 @@ def published_records(
     database: Database, profile: Profile, settings: DatabaseSettings, on_loss: OnLoss, numbers: Path | None = None
 ) -> PublishedRecords:
     """Return the records that a build would index. Nothing is stored unless `numbers` is given."""
-    hide = HideRules(settings.hide, [read_gizmo(path) for path in settings.gizmo] if settings.hide else ())
+    hide = HideRules(settings.hide, _gizmos(settings, database), profile.hide)
     authorities = open_database(settings.authorities).records(on_loss) if settings.authorities else None
     return PublishedRecords(database.records(on_loss), profile, hide, authorities, numbers)
+
+
+def _gizmos(settings: DatabaseSettings, database: Database) -> tuple[Gizmo, ...]:
+    return tuple(read_gizmo(path) for path in settings.gizmo)
 
 
 def read_fst(path: Path, database: Database, groups: Path | None, **options: Any) -> tuple[Fst, dict[str, list[str]]]:
@@ -141,7 +147,7 @@ def _source(chosen: DatabaseSettings, settings: Settings) -> IndexSource:
     if chosen.fst:
         tables = {"stopwords": chosen.stopwords, "alphabet": chosen.alphabet, "uppercase": chosen.uppercase}
         fst, groups = read_fst(chosen.fst, database, chosen.any, key_length=chosen.key_length, **tables)
-    rules = ExtractionRules(chosen.name, profile, fst, tuple(read_gizmo(path) for path in chosen.gizmo))
+    rules = ExtractionRules(chosen.name, profile, fst, _gizmos(chosen, database))
     about = _about(database, notes)
     about["privacy"] = privacy_rules(chosen, profile.name)
     numbers = None if database.has_mfns else settings.data_folder / f"{chosen.name}.numbers"

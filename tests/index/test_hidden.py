@@ -121,6 +121,12 @@ def test_the_hide_format_reads_private_fields(catalogue):
     assert titles(client) == {1: "Eau"}
 
 
+def test_a_profile_can_hide_records_too(catalogue, tmp_path):
+    (tmp_path / "own.ini").write_text("[profile]\nhide = v90\n[roles]\ntitle = v10")
+    records = [{10: "Eau"}, {10: "Thé", 60: "x"}, {10: "Mil", 90: "x"}]
+    assert titles(catalogue(records, database="profile = ../own.ini\nhide = v60")) == {1: "Eau"}
+
+
 def test_an_error_in_the_hide_format_names_its_line(catalogue):
     with pytest.raises(opac.OpacError, match=r"param\.ini, line 7, column \d+"):
         catalogue([{10: "Eau"}], database="profile = unr\nhide = v60='x'")
