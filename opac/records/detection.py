@@ -20,6 +20,7 @@ _SAMPLE_FIELDS = 3000
 _SAMPLE_BYTES = 20_000
 _LINES_JUDGED = 40
 _FEWEST_LETTERS = 3
+_LEAST_MARGIN = 1.05
 _CLOSE_SCORE = 0.85
 _MOST_MISFITS = 0.25
 _TITLE_TAGS = (12, 18, 24, 200, 245)
@@ -127,8 +128,8 @@ def detect_code_page(samples: Sequence[bytes], prefer: str) -> Detected:
         if scores[reading.code_page] >= _CLOSE_SCORE * scores[best.code_page] and reading.misfits <= 2 * best.misfits
     ]
     margin = _margin(data, best, western)
-    if margin < 1:
-        best, rivals = western, [best.code_page] if margin > _CLOSE_SCORE else []
+    if margin < _LEAST_MARGIN:
+        best, rivals = western, [best.code_page] if margin > 1 else []
     elif margin < 1 / _CLOSE_SCORE:
         rivals.append(western.code_page)
     return Detected(Charset(best.code_page, best.code_page), rivals[:3], bool(rivals))
