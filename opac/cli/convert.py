@@ -87,7 +87,7 @@ def command(
     if outcome.renumbered:
         note(f"{target.kind} holds no MFN, so the records are numbered again from 1.")
     records = "1 record" if outcome.written == 1 else f"{outcome.written} records"
-    skipped = f"; {outcome.skipped} skipped, as told above" if outcome.skipped else ""
+    skipped = f"; {outcome.skipped} skipped, as listed above" if outcome.skipped else ""
     click.echo(f"Wrote {records} to {output} ({target.kind}, {style.encoding}){skipped}.")
 
 

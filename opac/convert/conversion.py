@@ -1,4 +1,4 @@
-"""Write a database to another kind of file, whole or not at all, and tell what did not fit."""
+"""Write a database to another kind of file, whole or not at all, and report what did not fit."""
 
 import os
 from collections.abc import Callable, Iterator
@@ -16,7 +16,7 @@ from opac.records.ranges import MfnRanges
 from opac.records.raw import OnLoss
 from opac.records.record import Record
 
-# Gives the record to write, tells what it changed, and raises OpacError for a record that must be skipped.
+# Returns the record to write, reports what it changed, and raises OpacError for a record that must be skipped.
 Mapping = Callable[[Record, OnLoss], Record]
 
 
@@ -26,7 +26,7 @@ class Outcome:
     skipped: int = 0
     renumbered: bool = False
     remarks: dict[str, MfnRanges] = field(default_factory=dict)
-    """Each thing that was changed or left out, once, with the records concerned."""
+    """The MFNs concerned by each message about something changed or left out."""
 
 
 def convert(

@@ -1,4 +1,4 @@
-"""What a record goes through on its way to a MARC file."""
+"""Map records on their way to a MARC file."""
 
 from itertools import islice
 from pathlib import Path
@@ -20,8 +20,8 @@ def from_babinat(given: dict[str, Any]) -> Mapping:
     return lambda record, warn: unimarc_record(record, parameters, warn)
 
 
-def to_marc(database: Database, profile_name: str | None, input_encoding: str | None, tell: OnLoss) -> Mapping | None:
-    """As the catalogue exports it. None for MARC records that are given no profile: they are written whole."""
+def to_marc(database: Database, profile_name: str | None, input_encoding: str | None, report: OnLoss) -> Mapping | None:
+    """Return the mapping of the catalogue's exports, or None for MARC with no profile, which is written whole."""
     from opac.formats.marc21 import is_marc, marc21_record
     from opac.index.sources import open_with_profile
     from opac.profiles.choice import SAMPLE
@@ -45,9 +45,9 @@ def to_marc(database: Database, profile_name: str | None, input_encoding: str | 
     sample = [is_marc(record, profile.prepare) for record in islice(database.records(ignore_loss), SAMPLE)]
     if sum(sample) * 2 >= len(sample):
         return public if profile_name else None
-    tell(f"Mapping to MARC 21 through the profile {profile.name}; --profile chooses another.")
+    report(f"Mapping to MARC 21 through the profile {profile.name}; --profile chooses another.")
     if profile.name == "generic":
-        tell("Its guesses: " + "; ".join(f"{role} = {value.text}" for role, value in profile.roles.items()))
+        report("Its guesses: " + "; ".join(f"{role} = {value.text}" for role, value in profile.roles.items()))
     mapped = {tag for role in profile.formats if role not in _UNMAPPED for tag in profile.source_tags(role)}
 
     def described(record: Record, warn: OnLoss) -> Record:

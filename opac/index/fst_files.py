@@ -13,7 +13,7 @@ _CODES = re.compile(r"(?:[0-9]{1,3}(?![0-9])[\s,-]*)+")  # the table that ABCD s
 
 
 def read_alphabet(path: Path, encoding: str) -> tuple[frozenset[str], frozenset[str]]:
-    """The letters, and the characters about which the table has a say: it has none outside its code page."""
+    """Return the letters, and all the characters that the table decides on, which are those of its code page."""
     lines = [_codes(text, place) for place, text in _lines(path)]
     if not lines:
         raise OpacError(f"{path}: expected the codes of the letters, such as 065 066 067")
@@ -27,7 +27,7 @@ def read_alphabet(path: Path, encoding: str) -> tuple[frozenset[str], frozenset[
 
 
 def read_uppercase(path: Path, encoding: str) -> dict[str, str] | None:
-    """Each character's capital. None for a table of bytes given to a UTF-8 database, which it cannot fold."""
+    """Return each character's capital. Return None for a table of bytes, if the database is in UTF-8."""
     lines = list(_lines(path))
     code_page = _code_page(encoding)
     if any("=" in text for _, text in lines):
@@ -39,11 +39,12 @@ def read_uppercase(path: Path, encoding: str) -> dict[str, str] | None:
 
 
 def read_stopwords(path: Path, encoding: str) -> list[str]:
-    return read_text(path, encoding).split()
+    """Return the words, whether they stand one to a line or are listed with commas, semicolons or quotes."""
+    return re.findall(r'[^\s,;"“”«»،]+', read_text(path, encoding))
 
 
 def read_any(path: Path, encoding: str) -> dict[str, list[str]]:
-    """The keys of each group, under its name in capitals and without the word ANY."""
+    """Return the keys of each group, under its name in capitals and without the word ANY."""
     groups: dict[str, list[str]] = {}
     for number, line in enumerate(read_text(path, encoding).split("\n"), 1):
         if not line.strip():
@@ -72,7 +73,7 @@ def _codes(text: str, place: str) -> bytes:
 
 
 def _assignment(text: str, place: str) -> tuple[str, str]:
-    """`195 169=069`, in the bytes of UTF-8."""
+    """Read a line such as `195 169=069`, whose numbers are bytes of UTF-8."""
     left, _, right = text.partition("=")
     if not (letter := _one_character(_codes(left, place))):
         raise OpacError(f"{place}: expected the UTF-8 codes of one character before the =")
@@ -92,6 +93,6 @@ def _is_utf8(encoding: str) -> bool:
 
 
 def _code_page(encoding: str) -> str:
-    """The character that each byte stands for on its own."""
+    """Return the character that each byte stands for on its own."""
     size = 128 if _is_utf8(encoding) else 256
     return "".join(bytes([byte]).decode(encoding, "ignore") or chr(byte) for byte in range(size))

@@ -120,7 +120,9 @@ def _check(path: Path, unpacked: int, packed: int) -> None:
 
 def _unzip(path: Path, archive: zipfile.ZipFile) -> Contents:
     # By date, so that of CDS.MST and CDS.mst the newer is used.
-    by_date = sorted((each for each in archive.infolist() if not each.is_dir()), key=lambda each: each.date_time)
+    by_date = sorted(
+        (each for each in archive.infolist() if not each.filename.endswith("/")), key=lambda each: each.date_time
+    )
     members = {PurePosixPath(each.filename.replace("\\", "/").lower()): each for each in by_date}
 
     def head(name: PurePosixPath) -> bytes:

@@ -15,7 +15,7 @@ _MOST_LINES_IN_A_ROW = 200
 
 
 def find_separator(lines: Iterable[str]) -> str:
-    """Return the separator that gives a row of headings, and the most rows of the same length.
+    """Return the separator that gives a row of headings, and rows that mostly have one length.
 
     `csv.Sniffer` is misled by a title above the table, and by decimal commas.
     """
@@ -23,12 +23,14 @@ def find_separator(lines: Iterable[str]) -> str:
     if first and (hint := _EXCEL_HINT.fullmatch(first[0])) and hint[1] in _SEPARATORS:
         return hint[1]
 
-    def score(separator: str) -> tuple[bool, bool, float]:
+    def score(separator: str) -> tuple[bool, bool, int]:
         rows = [row for row in read_rows(first, separator) if any(row[1])][:FIRST_ROWS]
+        if not rows:
+            return False, False, 0
         _, headings = heading_row(rows) or (0, [])
-        lengths = Counter(len(cells) for _, cells in rows)
-        is_table = len(headings) > 1
-        return is_table, is_table and has_usual_heading(headings), lengths[len(headings)] + len(headings) / 1000
+        width, count = Counter(len(cells) for _, cells in rows).most_common(1)[0]
+        is_regular = width > 1 and count * 2 > len(rows)
+        return len(headings) > 1 and has_usual_heading(headings), is_regular, width if is_regular else len(rows[0][1])
 
     return max(_SEPARATORS, key=score)
 

@@ -20,12 +20,11 @@ _SAMPLE_FIELDS = 3000
 _SAMPLE_BYTES = 20_000
 _LINES_JUDGED = 40
 _FEWEST_LETTERS = 3
-_LEAST_MARGIN = 1.05
 _CLOSE_SCORE = 0.85
 _MOST_MISFITS = 0.25
 _TITLE_TAGS = (12, 18, 24, 200, 245)
 _HIGH_BYTE = re.compile(rb"[\x80-\xff]")
-_SUBFIELD_CODE = re.compile(rb"(?<![\x80-\xff])\^[0-9A-Za-z]|\x1f.")
+_SUBFIELD_CODE = re.compile(rb"\^[0-9A-Za-z]|\x1f.")
 _CONTEXT = re.compile(r"(?s)(?=(.[^\0-\x7f].))")
 _LATIN_RUN = re.compile("[À-ɏ]{4,}")
 _REPEATS = re.compile(r"([^\0-\x7f])\1{2,}")
@@ -127,10 +126,10 @@ def detect_code_page(samples: Sequence[bytes], prefer: str) -> Detected:
         for reading in rest
         if scores[reading.code_page] >= _CLOSE_SCORE * scores[best.code_page] and reading.misfits <= 2 * best.misfits
     ]
-    margin = _margin(data, best, western)
-    if margin < _LEAST_MARGIN:
-        best, rivals = western, [best.code_page] if margin > 1 else []
-    elif margin < 1 / _CLOSE_SCORE:
+    wins, losses = _lines_won(data, best, western)
+    if wins <= 2 * losses:
+        best, rivals = western, [best.code_page] if wins > losses else []
+    elif wins <= 4 * losses:
         rivals.append(western.code_page)
     return Detected(Charset(best.code_page, best.code_page), rivals[:3], bool(rivals))
 
@@ -172,19 +171,19 @@ def _are_alike(text: str, other: str) -> bool:
     return sum(same) > 0.8 * len(same)
 
 
-def _margin(data: bytes, reading: _Reading, western: _Reading) -> float:
-    """Return the ratio of two readings' scores, on the lines where they differ.
+def _lines_won(data: bytes, reading: _Reading, western: _Reading) -> tuple[int, int]:
+    """Count the lines that score better in this reading, and those that score better in the Western one.
 
     A catalogue in several Western languages fits no one alphabet, but its lines still read best as they are.
     """
     lines = [line for line in data.split(b"\n") if decode(line, reading.code_page) != decode(line, western.code_page)]
-    ours, theirs = (
-        sum(
-            _score(_reading(line, each.code_page, each.languages)) for line in lines[:: len(lines) // _LINES_JUDGED + 1]
-        )
-        for each in (reading, western)
+    judged = lines[:: len(lines) // _LINES_JUDGED + 1]
+    wins = sum(
+        _score(_reading(line, reading.code_page, reading.languages))
+        > _score(_reading(line, western.code_page, western.languages))
+        for line in judged
     )
-    return ours / theirs if theirs else ours * 1e6
+    return wins, len(judged) - wins
 
 
 def _reading(data: bytes, code_page: str, languages: _Languages) -> _Reading:

@@ -102,9 +102,12 @@ class Charset:
             return None
         return codecs.charmap_decode(data, "strict", self._table)[0]
 
+    def is_utf8(self, field: bytes) -> bool:
+        """Test for UTF-8 that a code page would hardly give by chance."""
+        return self._sure_utf8.search(field) is not None and as_utf8(field) is not None
+
     def decode(self, field: bytes) -> str:
         if self.code_page is None:
             return decode(field, self.name)
-        if (self.name == UTF8 or self._sure_utf8.search(field)) and (text := as_utf8(field)) is not None:
-            return text
-        return decode(field, UTF8 if self.name == UTF8 and is_mostly_utf8(field) else self.code_page)
+        is_utf8 = is_mostly_utf8(field) if self.name == UTF8 else self.is_utf8(field)
+        return field.decode(UTF8, STRAY_BYTES) if is_utf8 else decode(field, self.code_page)

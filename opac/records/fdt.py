@@ -14,6 +14,7 @@ _WINISIS_NUMBERS = re.compile(r"(?:^|\s)(\d{1,5})\s+\d+\s+(\d)\s+(\d)\s*$")
 _WINISIS_NAME = 30
 _WINISIS_SUBFIELDS = 50
 _PATTERN_TYPE = "3"
+_ABCD_WITH_TABS = re.compile(r"[A-Z]{1,3}\t\d*\t[^\t]*\t\d?\t\d?\t[^\t]*\t")
 _ABCD_COLUMNS = 6
 
 
@@ -29,6 +30,8 @@ class FieldDefinition:
 def read_fdt(path: DataFile, encoding: str | None = None) -> list[FieldDefinition]:
     """Return the fields, in the table's order."""
     lines = read_text(path, encoding).split("\n")
+    # ABCD's table may have been through a spreadsheet, which saves its columns with tabs.
+    lines = [line.replace("\t", "|") if _ABCD_WITH_TABS.match(line) else line for line in lines]
     is_abcd = any(line.count("|") >= _ABCD_COLUMNS - 1 for line in lines)
     definitions = list(_abcd(lines) if is_abcd else _winisis(lines, path))
     if not definitions and not is_abcd and any(map(str.strip, lines)) and "***" not in map(str.strip, lines):
@@ -53,6 +56,8 @@ def find_fdt(database_path: Path, language: str | None = None) -> Path | None:
 def _winisis(lines: list[str], path: DataFile) -> Iterator[FieldDefinition]:
     header = next((number for number, line in enumerate(lines, 1) if line.strip() == "***"), 0)
     for number, line in enumerate(lines[header:], header + 1):
+        if "\t" in line:
+            line = _in_columns(line)
         # Full columns touch the tag. Otherwise the numbers are read from the right, since editors shift columns.
         numbers = _WINISIS_NUMBERS.match(line[_WINISIS_SUBFIELDS:])
         if numbers and not re.match(r" \d\d", line[_WINISIS_SUBFIELDS - 2 :]):
@@ -66,6 +71,20 @@ def _winisis(lines: list[str], path: DataFile) -> Iterator[FieldDefinition]:
         tag, kind, repeatable = numbers.groups()
         codes = "" if kind == _PATTERN_TYPE else words[_WINISIS_NAME:]
         yield FieldDefinition(int(tag), words[:_WINISIS_NAME].strip(), repeatable != "0", _unlabelled(codes))
+
+
+def _in_columns(line: str) -> str:
+    """Lay out a line in which tabs separate the columns, or stand for runs of blanks."""
+    numbers = _WINISIS_NUMBERS.search(line)
+    if numbers is None:
+        return line
+    words = line[: numbers.start()].strip()
+    name, _, codes = words.rpartition("\t")
+    # A name of 30 characters touches its subfields, and a name may itself hold a tab.
+    if not name or not re.fullmatch(r"[0-9a-z]+|[0-9A-Z]+|[9AX\W]+", codes.strip()):
+        name, codes = words[:_WINISIS_NAME], words[_WINISIS_NAME:]
+    name = " ".join(name.split())
+    return f"{name[:_WINISIS_NAME]:{_WINISIS_NAME}}{codes.strip():20}{' '.join(numbers[0].split())}"
 
 
 def _abcd(lines: list[str]) -> Iterator[FieldDefinition]:

@@ -5,11 +5,14 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from opac.errors import OpacError
+from opac.records.encoding import UTF8, WESTERN, decode, encoding_named
 from opac.records.paths import locate
 from opac.records.textfile import read_text
 
 _DATABASE_SUFFIXES = (".mst", ".xrf", ".iso", ".id")
-_SIDE = r'"(?:[^"]|"")*"|[^\s"=#][^\s=]*'
+# Word turns typed quotes into curly ones. Alone or without a partner, a curly quote is a character like any other.
+_CURLY = r'[“”„«](?:(?!\s=\s)[^“”«»"])*[”“»]'
+_SIDE = rf'"(?:[^"]|"")*"|{_CURLY}|[^\s"=#][^\s=]*'
 _LINE = re.compile(rf"({_SIDE})\s*=(?:\s*({_SIDE}))?(?:\s+#.*)?")
 _CODE_POINTS = re.compile(r"(?:U\+(?:10|[0-9A-F])?[0-9A-F]{4})+")
 
@@ -41,7 +44,7 @@ class Gizmo:
         return "".join(parts)
 
     def pieces(self, text: str) -> Iterator[tuple[str, bool]]:
-        """What `apply` joins: each piece, and whether it is a replacement rather than untouched text."""
+        """Yield each piece of what `apply` returns, and whether it is a replacement rather than untouched text."""
         for number, part in enumerate(self._pattern.split(text)):
             if number % 2:
                 yield self._table[part], True
@@ -49,12 +52,18 @@ class Gizmo:
                 yield part, False
 
 
-def read_gizmo(path: str | Path, encoding: str | None = None) -> Gizmo:
-    """The gizmo in a text table, or in a database whose fields 1 and 2 hold each text and its replacement."""
+def read_gizmo(path: str | Path, encoding: str | None = None, *, beside: str | None = None) -> Gizmo:
+    """Read a text table, or a database whose fields 1 and 2 hold each text and its replacement.
+
+    `beside` is the encoding of the database that it is for. A gizmo has too few words to show a code page that is
+    not Western, so it is read in that one, unless it is UTF-8.
+    """
+    if beside in (UTF8, *WESTERN):
+        beside = None
     found = locate(path)
     if found.suffix.lower() in _DATABASE_SUFFIXES or (not found.is_file() and locate(f"{found}.mst").is_file()):
-        return Gizmo(_database_pairs(found, encoding))
-    return Gizmo(_table_pairs(found, encoding))
+        return Gizmo(_database_pairs(found, encoding, beside))
+    return Gizmo(_table_pairs(found, encoding or beside))
 
 
 def _table_pairs(path: Path, encoding: str | None) -> Iterator[tuple[str, str]]:
@@ -62,7 +71,7 @@ def _table_pairs(path: Path, encoding: str | None) -> Iterator[tuple[str, str]]:
         if not line or line.startswith("#"):
             continue
         pair = _LINE.fullmatch(line)
-        if pair is None or pair[1] == '""':
+        if pair is None or not _side(pair[1]):
             raise OpacError(
                 f'{path}, line {number}: expected text = replacement, with "quotes" around a side that has a blank or ='
             )
@@ -72,15 +81,16 @@ def _table_pairs(path: Path, encoding: str | None) -> Iterator[tuple[str, str]]:
 def _side(written: str) -> str:
     if written.startswith('"'):
         return written[1:-1].replace('""', '"')
+    if re.fullmatch(_CURLY, written):
+        return written[1:-1]
     if _CODE_POINTS.fullmatch(written):
         return "".join(chr(int(code, 16)) for code in written.split("U+")[1:])
     return written
 
 
-def _database_pairs(path: Path, encoding: str | None) -> Iterator[tuple[str, str]]:
+def _database_pairs(path: Path, encoding: str | None, beside: str | None) -> Iterator[tuple[str, str]]:
     from opac.records.database import open_database
     from opac.records.detection import detect
-    from opac.records.encoding import decode, encoding_named
 
     # Latin-1 keeps the bytes, so that those written as codes are decoded like the others.
     database = open_database(path, "latin-1")
@@ -98,6 +108,8 @@ def _database_pairs(path: Path, encoding: str | None) -> Iterator[tuple[str, str
     if sides and not any(sides[::2]):
         raise OpacError(f"{database.path}: not a gizmo, since no record has a field 1")
     name = encoding_named(encoding) if encoding else detect(side for side in sides if not side.isascii()).charset.name
+    if beside and not encoding and name != UTF8:
+        name = beside
     texts = [decode(side, "utf-8" if database.encoding == "utf-8" else name) for side in sides]
     return zip(texts[::2], texts[1::2], strict=True)
 

@@ -32,7 +32,7 @@ class IsoDecoder:
         else:
             self.choice = EncodingChoice(self.set_encoding, lambda: _tagged(records()))
 
-    @property
+    @cached_property
     def encoding(self) -> str | None:
         """The encoding of the whole file, or None for a MARC file whose records are each tested."""
         if self.set_encoding or not self.is_marc:
@@ -49,10 +49,14 @@ class IsoDecoder:
         return self.choice.doubt
 
     def encoding_of(self, record: IsoRecord) -> str:
-        """Return the encoding in which a record is read. A MARC record in plain ASCII counts as UTF-8."""
+        """Return the encoding in which a record is read. A MARC record in plain ASCII may count as UTF-8."""
         if self.set_encoding or not self.is_marc:
             return self.set_encoding or self.choice.charset.name
-        if encoding := true_encoding(record, self._is_believable):
+        encoding = true_encoding(record, self._is_believable)
+        # In a file that is all in one code page, a short title may pass for UTF-8 by chance.
+        if encoding == UTF8 and self.encoding and not any(self.choice.charset.is_utf8(d) for _, d in record.fields):
+            return self.encoding
+        if encoding:
             return encoding
         code_page = self.choice.charset.name
         # Windows adds quotes and dashes to Latin-1, in the bytes that mark an article as not for sorting.

@@ -5,6 +5,7 @@ the start of a field 3100. A `^` in the data is kept as `⌃`, so that it opens 
 """
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
@@ -30,6 +31,11 @@ _REAL_CARET = CARET + "\u2060"
 _SECOND_INDICATOR_ONLY = frozenset((*range(400, 500), 600, 700, 701, 702))
 NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _SEPARATORS = re.compile("[\x1d-\x1f]")
+# What MARC21slim.xsd allows.
+_XML_CONTROL_TAG = re.compile("00[1-9A-Za-z]")
+_XML_DATA_TAG = re.compile("(?!00)(?:[0-9A-Z]{3}|[0-9a-z]{3})")
+_NOT_A_CODE = re.compile("[^!-?A-{}~]")
+_ROOM_FOR_NOTE = 300
 _UNIMARC_CHARSETS = {"utf-8": "50  ", "iso5426": "0103"}
 
 
@@ -50,7 +56,7 @@ def is_from_marc_file(record: Record) -> bool:
 
 
 def flavour(record: Record) -> Flavour | None:
-    """None for ISIS records that are not MARC, even if they use tag 200 or 245 for something else."""
+    """Return the kind of MARC, or None for an ISIS record that is not MARC, even if it has a tag 200 or 245."""
     tags = record.by_tag
     if 245 in tags or 200 in tags:
         if LEADER_TAG + 6 in tags or any("^a" in text[:5] for _, text in record.fields):
@@ -61,7 +67,7 @@ def flavour(record: Record) -> Flavour | None:
 
 
 def leader(record: Record) -> str:
-    """24 characters, with zeros for the lengths. Where the record does not say, it is a new printed monograph."""
+    """Return the leader, with zeros for the lengths. Positions that the record lacks describe a new printed book."""
     characters = list("00000nam  2200000   450" + (" " if flavour(record) == "unimarc" else "0"))
     for position in _LEADER_POSITIONS:
         for text in record.by_tag.get(LEADER_TAG + position, ()):
@@ -71,7 +77,7 @@ def leader(record: Record) -> str:
 
 
 def marc_fields(record: Record) -> list[MarcField]:
-    """The fields in display order: as they came for a MARC file's record, by tag for one keyed in ISIS."""
+    """Return the fields in display order: as they came from a MARC file, or by tag if they were keyed in ISIS."""
     if is_from_marc_file(record):
         return [_field_as_read(tag, text) for tag, text in record.fields if 0 < tag < 1000 or tag == OTHER_TAG]
     is_unimarc = flavour(record) == "unimarc"
@@ -81,7 +87,7 @@ def marc_fields(record: Record) -> list[MarcField]:
 
 
 def with_real_008(record: Record) -> Record:
-    """Some ISIS libraries keep the 008 under tag 3008, beside leader position 8."""
+    """Move the 008 to tag 8. Some ISIS libraries keep it under tag 3008, beside leader position 8."""
     fixed = next((text for text in record.by_tag.get(_FIXED_DATA, ()) if len(text) > 1), None)
     if fixed is None or 8 in record.by_tag:
         return record
@@ -95,7 +101,7 @@ def is_leader_field(tag: int, text: str) -> bool:
 
 
 def isis_leader(record: Record) -> str:
-    """The leader for an ISIS export, which has no room for tags 3000 and up: zeros, but for what the record states."""
+    """Return the leader for an ISIS export, which has no room for tags 3000 and up. Unstated positions are zeros."""
     if is_from_marc_file(record):
         return leader(record)
     stated = {
@@ -107,7 +113,7 @@ def isis_leader(record: Record) -> str:
 
 
 def isis_leader_fields(written: str) -> list[Field]:
-    """The reverse of `isis_leader`. CISIS writes a zero where the record states nothing."""
+    """Reverse `isis_leader`. CISIS writes a zero where the record states nothing."""
     if not any(map(str.isalpha, written[5:8])):
         return []
     if written[10:12] == "22":
@@ -117,7 +123,7 @@ def isis_leader_fields(written: str) -> list[Field]:
 
 
 def tags_left_out(record: Record) -> list[int]:
-    """The tags whose text is in neither `leader` nor `marc_fields`."""
+    """Return the tags whose text is in neither `leader` nor `marc_fields`."""
 
     def is_kept(tag: int, text: str) -> bool:
         if tag == OTHER_TAG:
@@ -150,7 +156,7 @@ def _field_as_keyed(tag: int, text: str, is_unimarc: bool) -> MarcField:
     if len(lead) == 1 and is_unimarc and tag in _SECOND_INDICATOR_ONLY:
         lead = " " + lead
     subfields = [(part[0].lower(), part[1:]) for part in map(_unescaped, parts) if part[1:].strip()]
-    return MarcField(f"{tag:03}", lead[:2].replace("#", " ").ljust(2), subfields)
+    return MarcField(f"{tag:03}", lead[:2].replace("#", " ").replace("\\", " ").ljust(2), subfields)
 
 
 def _escaped(text: str) -> str:
@@ -164,7 +170,7 @@ def _unescaped(text: str) -> str:
 
 
 def isis_field(tag: str, text: str) -> Field:
-    """The ISIS field for a MARC tag and its text as ISO 2709 holds it, with U+001F before each subfield code."""
+    """Return the ISIS field for a MARC tag and its text as ISO 2709 holds it, with U+001F before each subfield code."""
     number = int(tag) if len(tag) == 3 and tag.isascii() and tag.isdigit() else 0
     if 0 < number < 10:
         return number, text
@@ -208,10 +214,12 @@ def _as_pymarc(marc_leader: str, fields: Iterable[MarcField]) -> "pymarc.Record"
 
 
 def to_iso2709(record: Record, on_loss: OnLoss = ignore_loss, encoding: str = "utf-8") -> bytes:
-    """The record as a MARC file holds it. A field that is too long is repeated; a record loses its longest fields."""
-    import pymarc
+    """Return the record as a MARC file holds it.
 
-    from opac.records.iso2709 import LONGEST_FIELD, SUBFIELD, fitting_pieces, that_fit
+    A field that is too long is split into repeats. A record that is too long loses its longest fields, and gains a
+    note that says so.
+    """
+    from opac.records.iso2709 import END_OF_FIELD, END_OF_RECORD, LONGEST_FIELD, SUBFIELD, assemble, fitting_pieces
     from opac.records.marc_charsets import encode
 
     def encoded(text: str) -> bytes:
@@ -220,7 +228,7 @@ def to_iso2709(record: Record, on_loss: OnLoss = ignore_loss, encoding: str = "u
     marc_leader, fields = _declared(record, encoding, _SEPARATORS, on_loss)
     written = []
     for field in fields:
-        head = field.indicators.encode("ascii", "replace") if field.data is None else encoded(field.data)
+        head = re.sub("[^ -~]", " ", field.indicators).encode() if field.data is None else encoded(field.data)
         repeats = [head]
         for code, value in field.subfields:
             opening = SUBFIELD + encoded(code)
@@ -231,22 +239,33 @@ def to_iso2709(record: Record, on_loss: OnLoss = ignore_loss, encoding: str = "u
         if len(repeats) > 1:
             on_loss(f"field {field.tag} is too long for ISO 2709, so it is split in {len(repeats)}")
         written += [(field.tag.encode("ascii", "replace"), repeat) for repeat in repeats]
-    # pymarc encodes UTF-8 and Latin-1 only, and does not check lengths, so it is given each field's bytes.
-    marc = _as_pymarc(marc_leader, [])
-    for tag, data in that_fit(written, on_loss):
-        raw = pymarc.RawField(tag.decode())
-        raw.control_field, raw.data = True, data  # type: ignore[assignment]
-        marc.fields.append(raw)
-    return marc.as_marc()
+    fitting = _fitting(written, b"300" if flavour(record) == "unimarc" else b"500", on_loss)
+    return assemble(marc_leader.encode(), fitting, END_OF_FIELD, END_OF_RECORD)
+
+
+def _fitting(fields: list[tuple[bytes, bytes]], note_tag: bytes, on_loss: OnLoss) -> list[tuple[bytes, bytes]]:
+    """Return the fields that fit in one record, and a note about the others. A download has nowhere else to say it."""
+    from opac.records.iso2709 import that_fit
+
+    if len(that_fit(fields, ignore_loss)) == len(fields):
+        return fields
+    kept = that_fit(fields, on_loss, _ROOM_FOR_NOTE)
+    lost = Counter(tag for tag, _ in fields) - Counter(tag for tag, _ in kept)
+    tags = b", ".join(sorted(lost)[:20])
+    note = b"Too long for ISO 2709: %d field(s) left out (%s). MARCXML has the whole record." % (lost.total(), tags)
+    place = next((place for place, (tag, _) in enumerate(kept) if tag > note_tag), len(kept))
+    return [*kept[:place], (note_tag, b"  \x1fa" + note), *kept[place:]]
 
 
 def to_marcxml(record: Record, on_loss: OnLoss = ignore_loss, *, namespace: bool = True) -> bytes:
-    """One `<record>` element, in UTF-8. Inside a `<collection>` it needs no `namespace` of its own."""
+    """Return one `<record>` element that passes the MARCXML schema, in UTF-8. A `<collection>` gives the namespace."""
     from xml.etree import ElementTree
 
     from pymarc.marcxml import record_to_xml_node
 
-    element = record_to_xml_node(_as_pymarc(*_declared(record, "utf-8", NOT_IN_XML, on_loss)))  # type: ignore[no-untyped-call]
+    marc_leader, fields = _declared(record, "utf-8", NOT_IN_XML, on_loss)
+    valid = _as_pymarc(_xml_leader(marc_leader), _xml_fields(fields, on_loss))
+    element = record_to_xml_node(valid)  # type: ignore[no-untyped-call]
     if namespace:
         element.set("xmlns", MARCXML_NAMESPACE)
     ElementTree.indent(element)
@@ -254,20 +273,52 @@ def to_marcxml(record: Record, on_loss: OnLoss = ignore_loss, *, namespace: bool
     return (ElementTree.tostring(element, "unicode").replace("\r", "&#13;") + "\n").encode()
 
 
+def _xml_leader(marc_leader: str) -> str:
+    """Return the leader as the schema wants it: letters, digits and blanks, and 4500 at the end even in UNIMARC."""
+    plain = re.sub("[^0-9A-Za-z]", " ", marc_leader)
+    return plain[:6] + (plain[6].strip() or "a") + plain[7:20] + "4500"
+
+
+def _xml_fields(fields: list[MarcField], on_loss: OnLoss) -> list[MarcField]:
+    """Return the fields as the schema wants them: control fields first, and only its tags and indicators."""
+    control, data = [], []
+    for field in fields:
+        tag = field.tag if _XML_DATA_TAG.fullmatch(field.tag) else field.tag.upper()
+        # A local control field, such as Aleph's FMT, can only be a data field.
+        subfields = [("a", field.data)] if field.data else field.subfields
+        if field.data is not None and _XML_CONTROL_TAG.fullmatch(tag):
+            control.append(field)
+        elif subfields and _XML_DATA_TAG.fullmatch(tag):
+            indicators = re.sub("[^0-9a-z]", " ", field.indicators.lower()[:2]).ljust(2)
+            if indicators.strip() != field.indicators.strip():
+                on_loss(f"MARCXML does not allow the indicators {field.indicators!r}, so {indicators!r} is written")
+            data.append(MarcField(tag, indicators, subfields))
+        elif subfields:
+            on_loss(f"MARCXML does not allow the tag {field.tag!r}, so the field is left out")
+    return control + data
+
+
 def _declared(
     record: Record, encoding: str, forbidden: re.Pattern[str], on_loss: OnLoss
 ) -> tuple[str, list[MarcField]]:
-    """The leader and fields to write: they declare this encoding, and a blank stands for each forbidden character."""
+    """Return the leader and fields to write. They declare this encoding, and have blanks for forbidden characters."""
 
     def blank(found: re.Match[str]) -> str:
         on_loss(f"the control character U+{ord(found[0]):04X} cannot be written, so a blank stands for it")
         return " "
 
+    def subfield(code: str, value: str) -> tuple[str, str]:
+        # A cataloguer who types ^études has forgotten the code, so the letter belongs to the text.
+        if not code.isascii() or code <= " " or (forbidden is NOT_IN_XML and _NOT_A_CODE.match(code)):
+            on_loss(f"{code!r} cannot be a subfield code, so it is written at the start of a subfield a")
+            return "a", forbidden.sub(blank, code + value).lstrip()
+        return code, forbidden.sub(blank, value)
+
     def cleaned(field: MarcField) -> MarcField:
         return MarcField(
             forbidden.sub(blank, field.tag),
             forbidden.sub(blank, field.indicators),
-            [(forbidden.sub(blank, code), forbidden.sub(blank, value)) for code, value in field.subfields],
+            [subfield(code, value) for code, value in field.subfields],
             field.data and forbidden.sub(blank, field.data),
         )
 
@@ -281,7 +332,7 @@ def _declared(
 
 
 def _with_charsets(field: MarcField, charsets: str) -> MarcField:
-    """UNIMARC names its main character sets in 100 $a/26-29, and further ones in 30-33."""
+    """Declare the character sets in UNIMARC's 100 $a: the main ones at 26-29, and no further ones at 30-33."""
 
     def declaring(value: str) -> str:
         value = value.ljust(34)

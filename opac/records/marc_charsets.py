@@ -36,6 +36,7 @@ _ESCAPE = re.compile(rb"\x1b(?:(\$?[(,]|\$)!?([0-~])|(\$?[)-])!?([0-~])|([bgps])
 _NONSENSE = re.compile(
     "\ufffd|[\\W\\d](?<![\u0300-\u036f])[\u0300-\u036f]|[a-z][ÆĐĲŁØŒÞ]|[b-df-hj-np-tv]\u0300|\u0324|\u0315"
 )
+_ACCENTED = re.compile("(\\w)([\u0300-\u0313\u0323\u0327\u0328]+)")
 _PLAIN_SIGNS = str.maketrans(
     {"œ": "oe", "Œ": "OE", "€": "EUR", "\x98": "", "\x9c": ""}
     | dict(zip("‘’ʻʼ“”„–—łŁđĐ", "''''\"\"\"--lLdD", strict=True))
@@ -77,8 +78,15 @@ def are_believable(records: Iterable[IsoRecord]) -> bool:
             for _, field in record.fields:
                 if not field.isascii():
                     high_bytes += sum(byte > 127 for byte in field)
-                    nonsense += len(_NONSENSE.findall(decode_field(field, encoding)))
+                    text = decode_field(field, encoding)
+                    nonsense += len(_NONSENSE.findall(text))
+                    nonsense += sum(not _is_a_letter(*found) for found in _ACCENTED.findall(text))
     return nonsense < 2 or nonsense * 4 < high_bytes
+
+
+def _is_a_letter(letter: str, accents: str) -> bool:
+    """Test whether some language writes this letter with these accents, which may come in either order."""
+    return any(len(unicodedata.normalize("NFC", letter + order)) == 1 for order in (accents, accents[::-1]))
 
 
 def decode_field(field: bytes, encoding: str) -> str:

@@ -1,7 +1,9 @@
 """Sample files, and builders that write each format without the code under test."""
 
+import io
 import json
 import struct
+import zipfile
 from pathlib import Path
 
 from opac.records.database import open_database
@@ -27,6 +29,14 @@ def read_with_losses(path, encoding=None):
 def saved(path, data):
     path.write_bytes(data)
     return path
+
+
+def zipped(files):
+    data = io.BytesIO()
+    with zipfile.ZipFile(data, "w") as archive:
+        for name, content in files.items():
+            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+    return data.getvalue()
 
 
 def write_master(path, records, xrf=True):

@@ -1,3 +1,4 @@
+import gzip
 import json
 import random
 import shutil
@@ -6,6 +7,7 @@ import tracemalloc
 import pytest
 
 from opac import OpacError, read_records
+from opac.records.database import open_database
 from opac.records.fdt import read_fdt
 from opac.records.gizmo import read_gizmo
 from tests.records.samples import (
@@ -17,6 +19,7 @@ from tests.records.samples import (
     saved,
     write_master,
     xml_file,
+    zipped,
 )
 
 TITLES = [[(24, b"Title number %d" % mfn)] for mfn in range(1, 11)]
@@ -174,6 +177,10 @@ MUTANTS = {
     "marc.mrc": (MARC8 + ISO5426 + marc_file(2), None, read_all),
     "marc.xml": (b'<?xml version="1.0" encoding="UTF-8"?>' + xml_file("Été", "B").encode(), None, read_all),
     "lines.jsonl": (json.dumps({"mfn": 1, "fields": [[24, "Été"]]}).encode() + b"\n", None, read_all),
+    "marc.gz": (gzip.compress(marc_file(3), mtime=0), None, read_all),
+    "marc.zip": (zipped({"a.mrc": marc_file(3), "a.fdt": b"***\n"}), None, read_all),
+    "marc.mrk": (b"=LDR  00000nam  2200000 a 4500\n=001  1\n=245  10$aCaf{acute}e {E2}e\n\n" * 2, None, read_all),
+    "sheet.csv": ('Title;Author\r\n"Été; hiver";"A\nB"\r\nC;D\r\n'.encode("cp1252"), None, read_all),
     "table.fdt": ((ROOT / "demo/unr.fdt").read_bytes(), None, read_fdt),
     "table.txt": ((ROOT / "gizmo/accents.txt").read_bytes(), None, read_gizmo),
 }
@@ -212,3 +219,35 @@ def test_a_huge_number_in_a_master_does_not_become_a_huge_allocation(xrf, offset
     finally:
         tracemalloc.stop()
     assert len(records) >= 11
+
+
+def test_a_master_sent_as_text_names_that_cause(tmp_path):
+    path = tmp_path / "a.mst"
+    write_master(path, [[(10, b"Ten bytes\r\n.")]] * 20)
+    data = path.read_bytes()
+    with pytest.raises(OpacError, match=r"a\.mst: .* line ends were changed by a text transfer"):
+        read_records(saved(path, data.replace(b"\r\n", b"\n").replace(b"\n", b"\r\n")))
+    with pytest.raises(OpacError, match="line ends were changed by a text transfer"):
+        list(read_records(saved(path, data.replace(b"\r\n", b"\n"))))
+
+
+def test_an_xrf_sent_as_text_is_named_and_not_used(tmp_path):
+    write_master(tmp_path / "a.mst", TITLES * 130)
+    saved(tmp_path / "a.xrf", (tmp_path / "a.xrf").read_bytes().replace(b"\n", b"\r\n"))
+    database = open_database(tmp_path / "a.mst")
+    assert mfns(database.records()) == list(range(1, 1301))
+    assert "a.xrf: this file is damaged, so it is not used: its line ends were changed" in database.warning
+
+
+@pytest.mark.parametrize(("platform", "winerror"), [("linux", 32), ("linux", 33), ("win32", None)])
+def test_a_file_that_another_program_holds_says_to_close_it(platform, winerror, tmp_path, monkeypatch):
+    def refuse(*_):
+        error = PermissionError(13, "Permission denied")
+        error.winerror = winerror
+        raise error
+
+    write_master(tmp_path / "a.mst", TITLES)
+    with monkeypatch.context() as patch, pytest.raises(OpacError, match="close the program that has it open"):
+        patch.setattr("sys.platform", platform)
+        patch.setattr("pathlib.Path.open", refuse)
+        read_records(tmp_path / "a.mst")

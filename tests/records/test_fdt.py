@@ -57,3 +57,27 @@ def test_the_table_is_found_beside_the_database_or_where_abcd_keeps_it(tmp_path)
         assert saved(tmp_path / name, b"").samefile(find_fdt(database))
     assert find_fdt(database, "es").parent.name == "es"
     assert saved(tmp_path / "data/BOOKS.FDT", b"").samefile(find_fdt(database))
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "Éditeur et année\tabc\t26\t300\t0\t0",
+        "Éditeur et année\t      abc\t\t  26 300 0 0",
+        "Éditeur et année\t\tabc\t26 300 0 0",
+        "Éditeur et année              abc\t26 300 0 0",
+        "T\t26\tÉditeur et année\t0\t0\tabc\t\tX\t",
+    ],
+)
+def test_tabs_may_stand_between_the_columns(line, tmp_path):
+    assert read_fdt(saved(tmp_path / "a.fdt", f"***\n{line}\n".encode())) == [
+        FieldDefinition(26, "Éditeur et année", False, {"a": "", "b": "", "c": ""})
+    ]
+
+
+def test_a_table_with_tabs_may_have_no_subfields(tmp_path):
+    text = b"***\nTitle\t24\t500\t0\t0\nPrice paid\t\t90 10 0 1\n"
+    assert read_fdt(saved(tmp_path / "a.fdt", text)) == [
+        FieldDefinition(24, "Title"),
+        FieldDefinition(90, "Price paid", True),
+    ]

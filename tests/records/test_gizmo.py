@@ -76,3 +76,26 @@ def test_the_shipped_tables_agree_with_html():
 
 def test_the_example_accent_codes_leave_ordinary_text_alone():
     assert read_gizmo(ROOT / "gizmo/accents.txt").apply(r"L'\'et\'e d'un gar\,con") == "L'été d'un garçon"
+
+
+@pytest.mark.parametrize(
+    ("line", "pair"),
+    [
+        ("“ ;” = “;”", (" ;", ";")),
+        ("“s.d.” = “sans date”", ("s.d.", "sans date")),
+        ("„a=b“ = “”", ("a=b", "")),
+        ("“ = ”", ("“", "”")),
+        ("“=”", ("“", "”")),
+        ("« = &laquo;", ("«", "&laquo;")),
+        ('"“x”" = x', ("“x”", "x")),
+    ],
+)
+def test_a_pair_of_curly_quotes_quotes_a_side(line, pair, tmp_path):
+    assert read_gizmo(saved(tmp_path / "a.txt", line.encode())).pairs == [pair]
+
+
+@pytest.mark.parametrize(("saved_in", "beside", "letter"), [("cp1251", "cp1251", "ё"), ("cp1252", "cp850", "é")])
+def test_a_gizmo_is_read_in_its_databases_code_page_unless_that_is_western(saved_in, beside, letter, tmp_path):
+    write_master(tmp_path / "g.mst", [[(1, b"e"), (2, letter.encode(saved_in))]])
+    for path in (tmp_path / "g.mst", saved(tmp_path / "g.txt", f"e = {letter}".encode(saved_in))):
+        assert read_gizmo(path, beside=beside).pairs == [("e", letter)]

@@ -1,3 +1,5 @@
+import random
+import re
 import unicodedata
 from xml.etree import ElementTree
 
@@ -121,9 +123,11 @@ def test_a_literal_caret_opens_no_subfield():
     assert marc_fields(AWKWARD)[2].values("a") == ['x^2 ⌃ <R&D> "e\u0301"']
 
 
-@pytest.mark.parametrize("write", [to_iso2709, to_marcxml])
-def test_carets_local_tags_and_field_order_survive_a_round_trip(write, tmp_path):
-    assert list(read_records(saved(tmp_path / "a", write(AWKWARD)))) == [AWKWARD]
+def test_carets_local_tags_and_field_order_survive_a_round_trip(tmp_path):
+    assert list(read_records(saved(tmp_path / "a", to_iso2709(AWKWARD)))) == [AWKWARD]
+    # The schema of MARCXML has no local control fields.
+    fields = [(3100, "FMT  ^aBK") if field == (3100, "FMTBK") else field for field in AWKWARD.fields]
+    assert list(read_records(saved(tmp_path / "a", to_marcxml(AWKWARD)))) == [Record(1, fields)]
 
 
 def test_pymarc_is_given_the_leader_carets_and_local_control_fields():
@@ -186,7 +190,8 @@ def test_a_record_too_long_for_iso2709_keeps_its_short_fields():
         Record(1, [(245, "10^aTitle"), *[(505, "  ^a" + "x" * 9000)] * 12, (700, "1 ^aLast")]), losses.append
     )
     assert int(data[:5]) == len(data)
-    assert [field.tag for field in pymarc.Record(data).fields] == ["245", *["505"] * 11, "700"]
+    assert [field.tag for field in pymarc.Record(data).fields] == ["245", "500", *["505"] * 11, "700"]
+    assert "1 field(s) left out (505)" in pymarc.Record(data)["500"]["a"]
     assert losses == ["a field 505 is left out, because the record is too long for ISO 2709"]
 
 
@@ -194,3 +199,32 @@ def test_control_characters_never_break_the_output():
     record = Record(1, [(245, "10^aA\x1eB\x1bC\ufffe")])
     assert pymarc.Record(to_iso2709(record))["245"]["a"] == "A B\x1bC\ufffe"
     assert ElementTree.fromstring(to_marcxml(record)).find(".//{*}subfield").text == "A B C "
+
+
+def schema_faults(xml):
+    """Check what MARC21slim.xsd asks of a record."""
+    record = ElementTree.fromstring(xml)
+    kinds = "".join(element.tag.partition("}")[2][0] for element in record)
+    checks = [("lc*d*", kinds), (r"[\d ]{5}[\w ]\w[\w ]{3}22[\d ]{5}[\w ]{3}4500", record[0].text.replace("_", "?"))]
+    checks += [("00[1-9A-Za-z]", field.get("tag")) for field in record.iterfind("{*}controlfield")]
+    for field in record.iterfind("{*}datafield"):
+        checks += [("(?!00)([0-9A-Z]{3}|[0-9a-z]{3})", field.get("tag")), ("[1-9][0-9]*", str(len(field)))]
+        checks += [("[0-9a-z ]", field.get(name)) for name in ("ind1", "ind2")]
+        checks += [("(?![@|])[!-~]", subfield.get("code")) for subfield in field]
+    return [text for pattern, text in checks if not re.fullmatch(pattern, text, re.ASCII)]
+
+
+def test_marcxml_passes_its_schema_whatever_was_keyed():
+    chance = random.Random(1)
+    for _ in range(300):
+        tags = chance.choices((1, 8, 100, 200, 245, 3005, 3006, 3017, 3023, 3100, 3100), k=8)
+        fields = [(tag, "".join(chance.choices("^^^a00Aé|\\#@ _\t", k=chance.choice((1, 4, 9))))) for tag in tags]
+        assert schema_faults(to_marcxml(Record(1, fields))) == [], fields
+
+
+@pytest.mark.parametrize("write", [to_iso2709, to_marcxml])
+def test_a_forgotten_subfield_code_loses_no_text(write, tmp_path):
+    losses = []
+    data = write(Record(1, [(245, "1\\^aTitre^études")]), losses.append)
+    assert next(read_records(saved(tmp_path / "a", data))).by_tag[245] == ["1 ^aTitre^aétudes"]
+    assert losses == ["'é' cannot be a subfield code, so it is written at the start of a subfield a"]

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 
 def babinat_to_unimarc(record: Record, **parameters: Any) -> "pymarc.Record":
-    """Raises OpacError for a bad parameter or a record that cannot be converted. Warnings are logged."""
+    """Convert one record, and log any warnings. Raise OpacError for a bad parameter or an unconvertible record."""
 
     def warn(message: str) -> None:
         logging.getLogger(__name__).warning("MFN %d: %s", record.mfn, message)

@@ -78,6 +78,6 @@ def _bodies(source: Source, has_main_entry: bool) -> Iterator[MarcField]:
 
 
 def _heading(body: Body) -> tuple[Subfield, ...]:
-    """Empty for a body that has no name."""
+    """Return the body's heading, which is empty if it has no name."""
     name, place = body.name or body.acronym, joined(", ", body.city, body.country)
     return (("a", name.upper()), ("b", body.department), ("c", place and f"({place})")) if name else ()

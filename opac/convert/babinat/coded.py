@@ -64,7 +64,9 @@ def _coded_values(source: Source) -> Iterator[tuple[str, str]]:
 
 
 def _textual_data(source: Source) -> str:
-    illustrations = "a" * source.collation.has_illustrations + "b" * source.collation.has_maps
+    illustrations = "a" if source.collation.has_illustrations else ""
+    if source.collation.has_maps:
+        illustrations += "b"
     contents = _CONTENTS_BY_TYPE.get(source.type, "")
     contents += "".join(code for letter, code in _CONTENTS_BY_INDICATOR.items() if letter in source.indicators)
     return f"{illustrations or 'y':4}{contents[:4] or 'z':4}{int('K' in source.indicators)}0|yy"

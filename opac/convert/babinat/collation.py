@@ -23,7 +23,7 @@ class Collation:
         self._plain = "".join(character for character in decomposed if not unicodedata.combining(character))
 
     def code(self, keywords: dict[str, str]) -> str:
-        """The code of the first of these keywords that occurs, whatever its case and accents; else the fill."""
+        """Return the code of the first keyword that occurs, whatever its case and accents, or else `|`."""
         return next((code for keyword, code in keywords.items() if keyword in self._plain), "|")
 
 

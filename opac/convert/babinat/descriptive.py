@@ -73,7 +73,7 @@ def _other_titles(source: Source, zone: int) -> Iterator[MarcField]:
 
 
 def _publication(source: Source) -> Iterator[MarcField]:
-    """What describes a book: in its own record, or in the link from one of its chapters."""
+    """Describe a book, for its own record or for the link from one of its chapters."""
     for isbn in source.items(242):
         yield field("010", "##", ("a", isbn))
     if source.medium:

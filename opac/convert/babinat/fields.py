@@ -25,6 +25,6 @@ def in_tag_order(fields: Iterable[MarcField]) -> list[MarcField]:
 
 
 def link(tag: str, indicators: str, *embedded: MarcField) -> MarcField:
-    """A linking field: each embedded field is a $1 with its tag and indicators, then its own subfields."""
+    """Build a linking field: each embedded field is a $1 with its tag and indicators, then its own subfields."""
     subfields = [part for one in in_tag_order(embedded) for part in (("1", one.tag + one.indicators), *one.subfields)]
     return field(tag, indicators, *subfields)

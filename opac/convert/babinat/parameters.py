@@ -31,7 +31,7 @@ class Parameters:
 
 
 def parameters_from(given: Mapping[str, Any]) -> Parameters:
-    """Checked, and with the defaults for those that are absent or None."""
+    """Check the parameters, and fill in the defaults for those that are absent or None."""
     names = [field.name for field in fields(Parameters)]
     for name in given:
         if name not in names:

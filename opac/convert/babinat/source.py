@@ -19,7 +19,7 @@ _NOT_TICKED = ("", "0", "N", "NO", "NON")
 
 class Source:
     def __init__(self, record: Record, parameters: Parameters, warn: Callable[[str], None]) -> None:
-        """Raises OpacError for a record that yields nothing."""
+        """Raise OpacError for a record that cannot be converted."""
         self.parameters = parameters
         self.warn = warn
         self._record = record
@@ -56,15 +56,20 @@ class Source:
         return [unicodedata.normalize("NFC", text) for text in self._record.by_tag.get(tag, ()) if text.strip()]
 
     def text(self, tag: int) -> str:
-        """The first occurrence, or nothing."""
+        """Return the first occurrence, or an empty string."""
         return next(iter(self._occurrences(tag)), "").strip()
 
     def items(self, tag: int) -> list[str]:
-        """The items of a list, from every occurrence."""
+        """Return the items of a list, from every occurrence."""
         return [item.strip() for text in self._occurrences(tag) for item in text.split("; ") if item.strip()]
 
     def languages(self, tag: int) -> list[str]:
-        return [marc_language_code(item.lower()) or "und" for item in self.items(tag)]
+        codes = []
+        for item in self.items(tag):
+            codes.append(marc_language_code(item.lower()) or "und")
+            if codes[-1] == "und" != item.lower():
+                self.warn(f"field {tag} holds {item!r}, which is no language code, so und is written")
+        return codes
 
     @property
     def city(self) -> str:

@@ -19,7 +19,7 @@ class Title:
     with_subtitles: bool
 
     def subfields(self, code: str, text: str, *, brackets: bool = True) -> list[Subfield]:
-        """A head or a volume title: its main title under `code`, then its subtitles."""
+        """Return the main title as subfield `code`, then the subtitles."""
         pieces = _split(text, " : ")[: None if self.with_subtitles else 1]
         if self.is_supplied and brackets:
             pieces = [f"[{piece}]" for piece in pieces]
@@ -31,7 +31,7 @@ def title_proper(source: Source, zone: int) -> Title:
 
 
 def parallel_titles(source: Source, zone: int) -> list[Title]:
-    """Those in use: none, then only the one in the language of cataloguing, then all."""
+    """Return the parallel titles for the depth: none, the one in the language of cataloguing, or all."""
     lanca = source.parameters.lanca
     own = lanca if lanca in _PARALLEL.values() else ""
     return [
@@ -56,7 +56,7 @@ def _title(source: Source, tag: int, language: str) -> Title:
 
 
 def series_title(source: Source) -> list[Subfield]:
-    """B220 without its issuer and country, and in sentence case unless German, whose nouns keep their capitals."""
+    """Return B220 without its issuer and country, in sentence case. German nouns keep their capitals."""
     is_german = source.languages(230)[:1] in (["ger"], ["deu"])
     subfields = []
     for rank, segment in enumerate(_split(re.split(r" - | \(", source.text(220))[0], ". ")):
