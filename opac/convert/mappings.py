@@ -9,7 +9,7 @@ from opac.convert.babinat.parameters import parameters_from
 from opac.convert.conversion import Mapping
 from opac.records.database import Database
 from opac.records.raw import OnLoss, ignore_loss
-from opac.records.record import Record
+from opac.records.record import LINKED_TAGS, Record
 
 # The roles for which MARC 21 gets no field.
 _UNMAPPED = ("other", "copies", "identifiers")
@@ -37,10 +37,10 @@ def to_marc(database: Database, profile_name: str | None, input_encoding: str | 
         kept = profile.public(record)
         for tag, texts in record.by_tag.items():
             if tag not in kept.by_tag:
-                warn(f"tag {tag} is private, so it is left out")
+                warn(f"tag {tag} is private or withdrawn, so it is left out")
             elif kept.by_tag[tag] != texts:
-                warn(f"part of tag {tag} is private, so it is left out")
-        return kept
+                warn(f"part of tag {tag} is private or withdrawn, so it is left out")
+        return kept.without(LINKED_TAGS)
 
     sample = [is_marc(record, profile.prepare) for record in islice(database.records(ignore_loss), SAMPLE)]
     if sum(sample) * 2 >= len(sample):

@@ -316,8 +316,8 @@ def _open_workbook(file: DataFile) -> Database:
 
 def _is_delimited(head: bytes, suffix: str) -> bool:
     """Test for CSV or tab-separated text. Almost any text passes for CSV, so the file's name has to agree."""
-    text = head_text(head).rstrip("\0")
-    if "\0" in text or text.lstrip().startswith("<"):
+    text = head_text(head)
+    if re.search(r"[\1-\6]", text) or text.lstrip().startswith("<"):
         return False
     # Excel saves tab-separated text as .txt, and many systems name it .xls so that Excel opens it.
     has_columns = "\t" in text or re.search(r"(?m)^.*\S[,;|]\S.*[\r\n]+.*[,;|]", text[:4096]) is not None

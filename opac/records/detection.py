@@ -153,12 +153,14 @@ def _language_groups() -> list[_Languages]:
 
 
 def _better_readings(data: bytes, western: _Reading) -> list[_Reading]:
-    """Return the readings that have fewer misfits than the Western one, and than a commoner one much like them."""
+    """Return the readings with far fewer misfits than the Western one. Of two that are alike, prefer the commoner."""
     found: list[_Reading] = []
     for languages in _language_groups():
         for code_page in languages.code_pages:
             reading = _reading(data, code_page, languages)
-            is_better = reading.spelled >= _FEWEST_LETTERS and reading.misfits < min(western.misfits, _MOST_MISFITS)
+            is_better = reading.spelled >= _FEWEST_LETTERS and reading.misfits < min(
+                0.7 * western.misfits, _MOST_MISFITS
+            )
             if is_better and not any(
                 other.misfits <= reading.misfits and _are_alike(reading.text, other.text) for other in found
             ):

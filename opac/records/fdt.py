@@ -29,7 +29,7 @@ class FieldDefinition:
 
 def read_fdt(path: DataFile, encoding: str | None = None) -> list[FieldDefinition]:
     """Return the fields, in the table's order."""
-    lines = read_text(path, encoding).split("\n")
+    lines = read_text(path, encoding).replace("\xa0", " ").split("\n")
     # ABCD's table may have been through a spreadsheet, which saves its columns with tabs.
     lines = [line.replace("\t", "|") if _ABCD_WITH_TABS.match(line) else line for line in lines]
     is_abcd = any(line.count("|") >= _ABCD_COLUMNS - 1 for line in lines)

@@ -8,7 +8,8 @@ Field = tuple[int, str]
 # They are never stored or shown as fields.
 SEE_FROM = -1  # a role, an unused form and the heading, separated by tabs
 HOST_TITLE = -2  # of the journal or book that an article links to by its number
-LINKED_TAGS = (SEE_FROM, HOST_TITLE)
+NO_COPY_LEFT = -3  # every copy was withdrawn
+LINKED_TAGS = (SEE_FROM, HOST_TITLE, NO_COPY_LEFT)
 
 
 class Record:

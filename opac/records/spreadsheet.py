@@ -20,7 +20,10 @@ _USUAL_HEADING = re.compile(
 _PRIVATE_HEADING = re.compile(r"(?i)[(\[]\s*(?:private|priv[ée]e?|privad[oa])\s*[)\]]")
 _NUMBER = re.compile(r"[^\w]*\d[\d\W]*")
 _TOTAL = re.compile(r"(?i)(?:grand |sub-?|sous-)?total(?: \w+)?\W*")
-_TEXT_FORMULA = re.compile(r'="([^"]*)"')
+_LETTER_OR_DIGIT = re.compile(r"[^\W_]")
+_ROUNDED = re.compile(r"\d[.,]\d+E\+1\d")
+# Exports write ="0012" to stop Excel from reading a code as a number, and some write a year or an ISBN as 1998.0.
+_DISGUISED = re.compile(r'="([^"]*)"|(\d{4,})\.0')
 
 
 class Spreadsheet:
@@ -43,7 +46,9 @@ class Spreadsheet:
         if not has_usual_heading(self._headings):
             labels = ", ".join(definition.label for definition in self.definitions[:5])
             self.warnings.append(f"row {self._heading_number} is taken for the column headings ({labels})")
-        below = (cells for number, cells in first if number > self._heading_number)
+        below = [cells for number, cells in first if number > self._heading_number]
+        if rounded := next((text for cells in below for text in cells if _ROUNDED.fullmatch(text)), None):
+            self.warnings.append(f"Excel has rounded a long number to {rounded}; save the original as .xlsx instead")
         filled = {tag for cells in below for tag, text in enumerate(cells[: len(headings)], 1) if text}
         if unnamed := sorted(tag for tag in filled - private if not headings[tag]):
             self.warnings.append(f"column {', '.join(map(str, unnamed))} has no heading, so it is left out")
@@ -72,7 +77,8 @@ class Spreadsheet:
 
     def _filled_rows(self) -> Iterator[Row]:
         for number, cells in self._rows():
-            if any(texts := [_cell_text(cell) for cell in cells]):
+            texts = [_cell_text(cell) for cell in cells]
+            if any(map(_LETTER_OR_DIGIT.search, texts)):  # not a blank row, nor a rule of dashes
                 yield number, texts
 
 
@@ -104,7 +110,6 @@ def _is_total(cells: list[str]) -> bool:
 
 
 def _cell_text(cell: str) -> str:
-    text = cell.replace("\r", "").strip()
-    # Exports write ="0012" to stop Excel from reading an ISBN or a barcode as a number.
-    formula = text.startswith('="') and _TEXT_FORMULA.fullmatch(text)
-    return formula[1] if formula else text
+    text = cell.replace("\r", "").replace("\xa0", " ").strip()
+    disguised = _DISGUISED.fullmatch(text)
+    return "".join(disguised.groups("")) if disguised else text

@@ -19,6 +19,7 @@ TEXTS = {
     "tabs": 'Titre\tAuteur\tAnnée\nLe café\tKeza, Anne\t="1998"\nLe "thé"; suite\t"Morel, Paul\nLund, Eva"\t\n',
     "hint": "sep=;\nTitre;Auteur;Année\n" + ROWS,
     "title rows": "Inventaire, par titre;;\nDate:;2024-01-31;\nLieu;Dakar;\n;;\nTitre;Auteur;Année\n;;\n" + ROWS,
+    "padding": "Titre;Auteur;Année\n---;---;---\n" + ROWS.replace("1998", "1998.0\0").replace("e c", "e\xa0c"),
     "total": "Titre;Auteur;Année\n" + ROWS + "Total;;2\n\x1a",
     "headings again": "Titre;Auteur;Année\n" + ROWS + "Titre;Auteur;Année\n",
 }
@@ -70,6 +71,10 @@ def test_missing_or_unusual_headings_are_named(tmp_path):
         read_records(saved(tmp_path / "a.csv", b"Birds,Okoro,1998\nSoils,Keza,2001\n"))
     database = open_database(saved(tmp_path / "a.csv", b"Birds,Okoro\nSoils,Keza\n"))
     assert "row 1 is taken for the column headings (Birds, Okoro)" in database.warning
+
+
+def test_an_isbn_that_excel_rounded_gets_a_warning(tmp_path):
+    assert "9,78014E+12" in open_database(saved(tmp_path / "a.csv", b"Title;ISBN\nBirds;9,78014E+12\n")).warning
 
 
 @pytest.fixture
