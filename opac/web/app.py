@@ -2,12 +2,13 @@
 
 import logging
 import os
+import re
 from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from flask import Flask
+from flask import Flask, Response, request
 
 from opac.settings import Settings, load_settings
 from opac.web import error_pages, responses
@@ -38,6 +39,7 @@ ROUTES = (
     ("/robots.txt", "views.discovery.robots"),
     ("/sitemap.xml", "views.discovery.sitemap"),
 )
+_MAY_BE_OLD_LINK = re.compile("(?i)IsisScript|wxis|/iah|buscar_integrada")
 
 log = logging.getLogger("opac")
 
@@ -64,6 +66,8 @@ def assemble(settings: Settings) -> Flask:
     views = {view: _lazy_view(view) for _, view, *_ in ROUTES}
     for rule, view, *methods in ROUTES if settings.databases else ():
         app.add_url_rule(rule, view, views[view], methods=["GET", *methods])
+    if settings.databases:
+        app.before_request(_redirect_old_link)
     if settings.wwwisis:
         from opac.web.views.wwwisis import register
 
@@ -77,6 +81,15 @@ def assemble(settings: Settings) -> Flask:
     if settings.url:
         app.wsgi_app = PublicUrlMiddleware(app.wsgi_app, settings.url)  # type: ignore[method-assign]
     return app
+
+
+def _redirect_old_link() -> Response | None:
+    """Redirect a link made for iAH or ABCD, whatever its path. Other requests do not pay for the import."""
+    if not _MAY_BE_OLD_LINK.search(f"{request.path}?{request.query_string.decode('latin-1')}"):
+        return None
+    from opac.web.views.old_links import redirect_old_link
+
+    return redirect_old_link()
 
 
 def _lazy_view(view: str) -> Callable[..., Any]:
