@@ -52,10 +52,14 @@ class Computer:
                     said += (line := window.stdout.readline())
                     assert line, said
                     assert "Error" not in line, said
-                yield re.search(r"Serving on (\S+)", said)[1], said + window.stdout.readline()
+                url = re.search(r"Serving on (\S+)", said)[1]
+                yield url, said if name == "Edit-records.bat" else said + window.stdout.readline()
             finally:
-                subprocess.run(["wineserver", "-k"], env=self.environment, check=False)
-                subprocess.run(["wineserver", "-w"], env=self.environment, check=False)
+                self.shut_down()
+
+    def shut_down(self):
+        for option in ("--kill", "--wait"):
+            subprocess.run(["wineserver", option], env=self.environment, check=False)
 
 
 def windows_path(path):
@@ -132,6 +136,26 @@ def test_a_dropped_database_is_served_followed_and_remembered_after_an_upgrade(c
         assert "The library's other computers can open http://" in said
         assert "Fermé lundi" in get(url)
         assert total(url, "$") == 80
+
+
+def test_the_editor_starts_on_a_dropped_file(computer):
+    database = write_id(computer.folder / "livres.id", [{1: "LIVRE", 10: "Le café"}])
+    computer.run("opac.bat", "convert", windows_path(database), "livres.iso")
+    with computer.window("Edit-records.bat", "livres.iso") as (url, _):
+        assert "Le café" in get(url)
+
+
+def test_the_script_for_starting_at_boot_serves_the_site(computer):
+    computer.run("opac.bat", "init", "Site d'été")
+    script = computer.home / "Site d'été" / "boot" / "serve.bat"
+    script.write_bytes(script.read_bytes().replace(b"--host 0.0.0.0 --port 8080", b"--port 0"))
+    log = computer.home / "Site d'été" / "opac.log"
+    with computer.start(windows_path(script)):
+        try:
+            assert eventually(lambda: log.exists() and "Serving on" in log.read_text("utf-8"))
+            assert total(re.search(r"Serving on (\S+)", log.read_text("utf-8"))[1], "$") == 80
+        finally:
+            computer.shut_down()
 
 
 def test_the_window_stays_open_on_an_error(computer):

@@ -9,7 +9,7 @@ import click
 from opac import __version__
 from opac.errors import OpacError
 
-COMMANDS = ("serve", "index", "search", "check", "init", "convert")
+COMMANDS = ("serve", "index", "search", "check", "init", "convert", "edit", "stats")
 
 
 class Commands(click.Group):

@@ -1,12 +1,15 @@
 """What the `.bat` files of the Windows zip run. The library's site is kept beside them, in the folder `library`."""
 
 import os
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
 import click
 
 from opac.cli import Commands
+from opac.cli.edit import command as edit_command
+from opac.cli.init.identity import read_identity, update_pages
 from opac.cli.init.site_folder import SETTINGS, design_site, write_site
 from opac.cli.serve import serve
 from opac.cli.server import listen
@@ -17,7 +20,7 @@ from opac.records.database import open_database
 from opac.records.textfile import read_text
 from opac.settings import Settings, load_settings
 
-_PORTS = range(8080, 8090)
+_CATALOGUE_PORTS, _EDITOR_PORTS = range(8080, 8090), range(8090, 8100)
 _ADVICE = (
     "Only this computer can open it. To let the library's other computers use it,\n"
     "close this window and double-click Share-on-network.bat."
@@ -47,9 +50,33 @@ def catalogue(site: Path, dropped: tuple[str, ...], host: str, port: int | None)
         click.echo("This is the demo: its records are invented. To publish your own, close this window")
         click.echo("and drag your database (its .MST file, or an export) onto Catalogue.bat.")
     if settings.source.is_relative_to(site):
+        _rename_pages(settings)
         click.echo(f"The library's name and other settings are in {settings.source}")
     click.echo("Keep this window open: the catalogue stops when you close it.")
-    serve(settings, host, _free_port(host) if port is None else port, True, _ADVICE)
+    serve(settings, host, _free_port(host, _CATALOGUE_PORTS) if port is None else port, True, _ADVICE)
+
+
+@main.command()
+@click.argument("dropped", required=False, type=click.Path(resolve_path=True, path_type=Path))
+@click.option("--port", type=click.IntRange(0, 65535))
+@click.pass_context
+def edit(context: click.Context, dropped: Path | None, port: int | None) -> None:
+    """Edit the file that was dropped, or else the library's database, or else a new file."""
+    site = context.obj
+    if (site / SETTINGS).is_file():
+        os.chdir(site)  # the editor takes the profile and the library's name from the site in its folder
+        dropped = dropped or next((database.path for database in load_settings(site).databases), None)
+    file = dropped or site.parent / "records.iso"
+    click.echo(f"Keep this window open while you edit. To publish the records, drag {file.name} onto Catalogue.bat.")
+    port = _free_port("127.0.0.1", _EDITOR_PORTS) if port is None else port
+    context.invoke(edit_command, file=str(file), port=port, open_browser=True)
+
+
+def _rename_pages(settings: Settings) -> None:
+    """Carry a name, logo or colour that was typed in the settings over to the site's pages."""
+    with suppress(OSError):
+        if settings.site and settings.source.stat().st_mtime > (settings.site / "index.html").stat().st_mtime:
+            update_pages(settings.site, read_identity(settings.name or None, settings.logo, settings.colour))
 
 
 def _adopt(site: Path, dropped: tuple[str, ...]) -> Settings:
@@ -92,14 +119,14 @@ def _set_path(path: Path, database: Path, home: Path, *, detect_again: bool) -> 
             raise OpacError(f"{path}: cannot be written ({error.strerror})") from None
 
 
-def _free_port(host: str) -> int:
+def _free_port(host: str, ports: Sequence[int]) -> int:
     """Return the first port that no other program uses, since a double-click cannot choose one."""
-    for port in _PORTS:
+    for port in ports:
         with suppress(OpacError):
             for bound in listen(host, port):
                 bound.close()
             return port
-    return _PORTS[0]
+    return ports[0]
 
 
 if __name__ == "__main__":

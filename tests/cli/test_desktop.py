@@ -40,6 +40,7 @@ def test_another_database_is_detected_afresh_and_the_librarys_settings_stay(tmp_
     assert client.get("/search.json?q1=mil").json["records"][0]["title"] == "Le mil"
     assert mfns(client, q1="secret") == []
     assert "Centrale" in client.get("/").text
+    assert "Centrale" in client.get("/site/").text
 
 
 def test_a_wrong_file_does_not_replace_the_database(tmp_path, click_on):
@@ -57,7 +58,6 @@ def test_a_folder_that_holds_its_database_can_be_moved(tmp_path, click_on):
     assert mfns(click_on(home=tmp_path / "stick"), q1="eau") == [1, 2]
 
 
-def test_a_port_in_use_is_passed_over(monkeypatch):
+def test_a_port_in_use_is_passed_over():
     with socket.create_server(("127.0.0.1", 0)) as busy:
-        monkeypatch.setattr(desktop, "_PORTS", [busy.getsockname()[1], 0])
-        assert desktop._free_port("127.0.0.1") == 0
+        assert desktop._free_port("127.0.0.1", [busy.getsockname()[1], 0]) == 0
