@@ -39,6 +39,12 @@ def field_name(space: str, number: int) -> str:
     return f"{space}_{number}"
 
 
+def gathering_field(field: str) -> str | None:
+    """Return the field of ID 0 that also holds this field's keys, if any. Our codes and headings are left out."""
+    space, _, number = field.partition("_")
+    return field_name(space, keys.ANY) if space != OURS or int(number) in keys.WORD_IDS else None
+
+
 def fst_space(database: int) -> str:
     return f"fst{database}"
 

@@ -64,14 +64,17 @@ class DictionaryWriter:
         self._table = HashWriter(self._segment.create_file(self._storage, W3Codec.TERMS_EXT), hashtype=_CRC32)
         self._fields: list[str] = self._table.extras.setdefault("fields", [])
 
-    def add_field(self, field: str, postings: Mapping[str, "array[int]"]) -> None:
-        """Write one field. Each key has an `array("Q")` with the bytes of its postings. No key holds a line feed."""
+    def add_field(self, field: str, postings: Mapping[str, "array[int]"], places: bool = True) -> None:
+        """Write one field, with or without its `places`.
+
+        Each key has an `array("Q")` with the bytes of its postings. No key holds a line feed.
+        """
         self._fields.append(field)
         keys = sorted(postings)
         values = list(map(postings.__getitem__, keys))
         firsts = range(0, len(keys), BLOCK)
         for number, low in enumerate(firsts):
-            self._add(f"{field} {number}", _pack_block(keys[low : low + BLOCK], values[low : low + BLOCK]))
+            self._add(f"{field} {number}", _pack_block(keys[low : low + BLOCK], values[low : low + BLOCK], places))
         self._add(field, _join_keys(keys[min(low + BLOCK, len(keys)) - 1] for low in firsts))
         self._add_bitmaps(field, keys, values)
 
@@ -115,14 +118,14 @@ def _parts(keys: list[str], low: int, high: int, length: int) -> Iterator[tuple[
         low = end
 
 
-def _pack_block(keys: list[str], values: list["array[int]"]) -> bytes:
+def _pack_block(keys: list[str], values: list["array[int]"], places: bool) -> bytes:
     """Return the header, the number of each key's first posting, the keys, and the planes."""
     head = array("I", accumulate(map(len, values), initial=0)).tobytes() + _join_keys(keys)
     head = _COMPRESSED + zstandard.compress(head, 1) if len(head) > _COMPRESS_ABOVE else _PLAIN + head
     data, parts = b"".join(values), [head]
     offsets, end = [], _HEADER.size + len(head)
     for number in range(2 * _WIDTH):
-        plane = data[number :: 2 * _WIDTH]
+        plane = data[number :: 2 * _WIDTH] if places or number < _WIDTH else b""
         if plane == bytes(len(plane)):
             offsets.append(0)
         else:

@@ -86,7 +86,13 @@ def extract(rules: ExtractionRules, database: int, first: int, records: list[byt
         stored = packed if record is source else pack_record(record)
         entries.append(pack_entry(record, description))
         digests.extend((source_digest(packed), record.mfn, content_digest(stored, description)))
-    postings = _pack(OURS, ours, keys.WORD_IDS) | _pack(fst_space(database), theirs, frozenset(theirs))
+    spaces = {OURS: ours, fst_space(database): theirs}
+    postings = {
+        field_name(space, number): _pack(column)
+        for space, columns in spaces.items()
+        for number, column in columns.items()
+        if column.keys
+    }
     return Batch(entries, postings, pack_sort_keys(sort_keys), digests)
 
 
@@ -115,16 +121,7 @@ def _places(occurrence: int, words: int) -> "array[int]":
     return array("I", [stored_place(occurrence, count) for count in range(1, words + 1)])
 
 
-def _pack(space: str, columns: Columns, gathered: frozenset[int]) -> dict[str, bytes]:
-    """Return each field's postings, and those of the `gathered` IDs again under ID 0, where they have no places."""
-    anywhere = columns[keys.ANY]
-    for number in sorted(gathered & columns.keys()):
-        anywhere.keys += columns[number].keys
-        anywhere.documents += columns[number].documents
-    return {field_name(space, number): _pack_column(column) for number, column in columns.items() if column.keys}
-
-
-def _pack_column(column: _Column) -> bytes:
+def _pack(column: _Column) -> bytes:
     postings = array("I", [0, 0]) * len(column.keys)
     postings[::2] = column.documents
     if column.places:

@@ -4,19 +4,21 @@ import marshal
 from array import array
 from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator, Mapping
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 import zstandard
 
 from opac.index.blobs import write_blobs
+from opac.index.keyspaces import gathering_field
 from opac.index.ordering import write_ordering
 from opac.index.postings import DictionaryWriter
 from opac.index.sort_keys import ORDERINGS
 
 _SIZE = 8
 _LONGEST_WORD = 100
+
+Grouped = defaultdict[str, "array[int]"]  # the postings of each key
 
 
 def spool(path: Path, data: bytes) -> None:
@@ -31,27 +33,49 @@ def _unspool(path: Path) -> Iterator[bytes]:
 
 
 def share_out(spools: list[Path], count: int) -> list[list[Path]]:
-    """Split the spools into at most `count` groups of about the same size."""
-    groups: list[list[Path]] = [[] for _ in range(min(count, len(spools)))]
-    for path in sorted(spools, key=lambda path: -path.stat().st_size):
-        min(groups, key=lambda group: sum(member.stat().st_size for member in group)).append(path)
+    """Split the spools into at most `count` groups of about the same size. Fields that are gathered stay together."""
+
+    def size(group: list[Path]) -> int:
+        return sum(path.stat().st_size for path in group)
+
+    families = defaultdict(list)
+    for path in spools:
+        families[gathering_field(path.stem) or path.stem].append(path)
+    groups: list[list[Path]] = [[] for _ in range(min(count, len(families)))]
+    for family in sorted(families.values(), key=size, reverse=True):
+        min(groups, key=size).extend(family)
     return groups
 
 
 def merge_dictionary(folder: Path, name: str, spools: list[Path], documents: int) -> None:
-    """Write the fields of these spools into one dictionary, and delete the spools."""
+    """Write the fields of these spools and those that gather them into one dictionary, and delete the spools."""
     dictionary = DictionaryWriter(folder, name, documents)
+    gathered: defaultdict[str, Grouped] = defaultdict(_no_postings)
     for path in spools:
-        dictionary.add_field(path.stem, _group_by_key(path))
+        grouped = _group_by_key(path)
+        dictionary.add_field(path.stem, grouped)
+        if field := gathering_field(path.stem):
+            anywhere = gathered[field]
+            while grouped:
+                key, postings = grouped.popitem()
+                anywhere[key] += postings
+        del grouped  # before the next one is made
         path.unlink()
+    for field, anywhere in gathered.items():
+        dictionary.add_field(field, anywhere, places=False)
     dictionary.finish()
 
 
-def _group_by_key(path: Path) -> dict[str, "array[int]"]:
-    grouped: defaultdict[str, array[int]] = defaultdict(partial(array, "Q"))
+def _no_postings() -> Grouped:
+    return defaultdict(array("Q").__copy__)
+
+
+def _group_by_key(path: Path) -> Grouped:
+    grouped = _no_postings()
     for keys, postings in map(marshal.loads, _unspool(path)):
-        # This is `grouped[key].append(posting)` for each pair, with the loop in C.
-        deque(map(array.append, map(grouped.__getitem__, keys.split("\n")), array("Q", postings)), maxlen=0)
+        # This is `grouped[key].append(posting)` for each pair, with the loops in C.
+        targets = list(map(grouped.__getitem__, keys.split("\n")))
+        deque(map(array.append, targets, array("Q", postings)), maxlen=0)
     return grouped
 
 

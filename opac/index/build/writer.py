@@ -150,7 +150,8 @@ class _Writer:
         names = [f"keys{number}-{self._segment}" for number in range(len(groups))]
         tasks = [partial(merge_dictionary, folder, *pair, self._next) for pair in zip(names, groups, strict=True)]
         sort_keys = [path for segment in (BASE, CHANGES) if (path := folder / f"sort-keys-{segment}").exists()]
-        list(self._team.run([*tasks, partial(merge_orderings, folder, sort_keys, present)]))
+        tasks.insert(1, partial(merge_orderings, folder, sort_keys, present))  # the longest tasks start first
+        list(self._team.run(tasks))
         return names
 
     def _language_names(self, tag: str) -> dict[str, str]:
