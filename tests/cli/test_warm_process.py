@@ -61,7 +61,7 @@ class Site:
         self.write(name, text.replace(old, new, 1))
 
     def index(self, title):
-        write_id(self.folder / "books.id", [{1: "LIVRE", 10: title}])
+        write_id(self.folder / "books.id", [{1: "LIVRE", 10: title, 16: "Confidentiel"}])
         assert CliRunner().invoke(main, ["index", str(self.folder)]).exit_code == 0
 
     def ask(self, url, body=b"", **variables):
@@ -176,6 +176,24 @@ def test_each_change_to_the_site_shows_in_the_very_next_request(site):
     site.index("Un autre titre")
     assert page() == "Un autre titre"
     wait_until(lambda: len(site.processes.running()) == 1)
+
+
+def test_a_field_that_is_made_private_is_never_shown_again(site):
+    assert b"Confidentiel" in site.ask("/record/main/1").body
+    site.edit("config/param.ini", "profile = unr", "profile = unr\nprivate = 16")
+    assert site.ask("/record/main/1").status == 503
+    site.index("Été à Kigali")
+    answer = site.ask("/record/main/1")
+    assert (answer.status, b"Confidentiel" in answer.body) == (200, False)
+
+
+def test_writing_statistics_does_not_end_the_process(site):
+    (site.folder / "statistics").mkdir()
+    site.configure("statistics = ../statistics")
+    site.ask("/")
+    processes = {site.ask("/search?q1=kigali", HTTP_USER_AGENT="Mozilla/5.0").process for _ in range(4)}
+    assert processes == {str(*site.processes.running())}
+    assert list((site.folder / "statistics").glob("*.json"))
 
 
 def test_a_missing_index_is_logged_with_its_request_and_never_built(site):
