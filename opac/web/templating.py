@@ -62,6 +62,7 @@ def make_environment(settings: Settings, compiled: CompileCache) -> Environment:
         extensions=[StripLineBreaks],
         bytecode_cache=compiled,
         auto_reload=False,
+        cache_size=-1,  # a plain dict, which is quicker; only files that exist get into it
     )
 
     @cache

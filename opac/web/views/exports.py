@@ -1,6 +1,5 @@
 """Download a search's hits, or one record, as a file."""
 
-import logging
 import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
@@ -22,8 +21,6 @@ from opac.web.state import RequestState
 MAX_EXPORT = 10_000  # records in one file
 LARGE_EXPORT = 500  # records; an export of more needs a slot
 _CHUNK = 50  # records sent at a time
-
-log = logging.getLogger("opac")
 
 
 class ExportFormat(NamedTuple):
@@ -74,13 +71,6 @@ def _export_format(state: RequestState, extension: str) -> ExportFormat:
 
         return entry
 
-    def iso2709(document: int) -> bytes:
-        def log_loss(message: str) -> None:
-            about = catalog.description(document)
-            log.warning("Export of %s/%d as .mrc: %s", about.database, about.mfn, message)
-
-        return to_iso2709(as_marc(catalog, document), log_loss)
-
     match extension:
         case "ris":
             return ExportFormat("application/x-research-info-systems; charset=utf-8", described(ris))
@@ -91,7 +81,7 @@ def _export_format(state: RequestState, extension: str) -> ExportFormat:
             row = described(lambda about, page: spreadsheet.row(about, page, *style))
             return ExportFormat("text/csv; charset=utf-8", row, spreadsheet.heading(*style))
         case "mrc":
-            return ExportFormat("application/marc", iso2709)
+            return ExportFormat("application/marc", lambda document: to_iso2709(as_marc(catalog, document)))
         case "xml":
             return ExportFormat(
                 "application/marcxml+xml; charset=utf-8",
