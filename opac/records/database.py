@@ -151,12 +151,17 @@ class _IsisDatabase(Database):
 class _IsoDatabase(Database):
     """An ISO 2709 file: MARC, or an ISIS export."""
 
-    def __init__(self, file: DataFile, encoding: str | None) -> None:
-        self._iso_records = partial(iso2709.read_iso2709, file)
-        self._decoder = IsoDecoder(partial(self._iso_records, ignore_loss), encoding)
-        sample = list(islice(self._iso_records(ignore_loss), SAMPLE))
-        expected = round(sample[-1].number * file_size(file) / sample[-1].end) if sample else None
-        super().__init__(file, "MARC file" if self._decoder.is_marc else "ISIS ISO 2709 file", expected)
+    def __init__(
+        self,
+        file: DataFile,
+        kind: str,
+        expected: int | None,
+        iso_records: Callable[[OnLoss], Iterator[iso2709.IsoRecord]],
+        decoder: IsoDecoder,
+    ) -> None:
+        super().__init__(file, kind, expected)
+        self._iso_records = iso_records
+        self._decoder = decoder
 
     @property
     def encoding(self) -> str:
@@ -177,11 +182,6 @@ class _IsoDatabase(Database):
 
 
 class _MnemonicDatabase(_IsoDatabase):
-    def __init__(self, file: DataFile, expected: int | None, encoding: str | None) -> None:
-        Database.__init__(self, file, "MarcEdit text", expected)
-        self._iso_records = partial(mnemonic.read_mnemonic, file)
-        self._decoder = IsoDecoder(partial(self._iso_records, ignore_loss), encoding, is_marc=True)
-
     def _read(self, on_loss: OnLoss) -> Iterator[Record]:
         for record in super()._read(on_loss):
             yield Record(record.mfn, [(tag, mnemonic.expand_names(text)) for tag, text in record.fields])
@@ -286,9 +286,11 @@ def _open_file(file: DataFile, suffix: str, xrf: DataFile | None, encoding: str 
     if idtext.is_id_text(head):
         return _IsisDatabase(file, ".id text", estimate(b"!ID "), partial(idtext.read_id_text, file), text_encoding)
     if iso2709.is_iso2709(head):
-        return _IsoDatabase(file, encoding)
+        return _open_iso2709(file, encoding)
     if mnemonic.is_mnemonic(head):
-        return _MnemonicDatabase(file, estimate(b"=LDR"), text_encoding)
+        records = partial(mnemonic.read_mnemonic, file)
+        decoder = IsoDecoder(partial(records, ignore_loss), text_encoding, is_marc=True)
+        return _MnemonicDatabase(file, "MarcEdit text", estimate(b"=LDR"), records, decoder)
     if _is_delimited(head, suffix):
         return _open_delimited(file, estimate(b"\n"), text_encoding)
     if suffix == ".mst":
@@ -299,6 +301,14 @@ def _open_file(file: DataFile, suffix: str, xrf: DataFile | None, encoding: str 
 def _head(file: DataFile) -> bytes:
     with file.open("rb") as stream:
         return stream.read(_HEAD)
+
+
+def _open_iso2709(file: DataFile, encoding: str | None) -> Database:
+    records = partial(iso2709.read_iso2709, file)
+    decoder = IsoDecoder(partial(records, ignore_loss), encoding)
+    sample = list(islice(records(ignore_loss), SAMPLE))
+    expected = round(sample[-1].number * file_size(file) / sample[-1].end) if sample else None
+    return _IsoDatabase(file, "MARC file" if decoder.is_marc else "ISIS ISO 2709 file", expected, records, decoder)
 
 
 def _is_workbook(file: DataFile) -> bool:

@@ -23,6 +23,7 @@ LONGEST_RECORD = 99999
 
 # More than the 99,999 bytes that a leader can state, since some systems write longer records all the same.
 _LONGEST = 1 << 20
+_USUAL_ENDS = (END_OF_FIELD + END_OF_RECORD, ISIS_TERMINATOR * 2)
 _FILLER = re.compile(rb"(?:[\s\0\x1a\x1d\x1e]|\xef\xbb\xbf){0,4096}")
 _LEADER = re.compile(rb"(\d{5})[^\r\n]{7}(\d{5})[^\r\n]{7}")
 _LIKELY_LEADER = re.compile(rb"(?<=[\x1d\n#])\d{5}.{7}\d{5}|\d{5}.{5}[02 ]{2}\d{5}.{3}45[0 ]{2}")
@@ -141,10 +142,10 @@ def _record_at(data: bytes, start: int) -> _Found | None:
         if LEADER < base <= length and (base - LEADER) % ENTRY == 1:
             if length > LINE and _LINE_END.match(data, start + LINE):
                 record, end = _joined(data, start, length)
-                if len(record) == length and (fields := _by_directory(record, base)) is not None:
+                if len(record) == length and (fields := _fields(record, base)) is not None:
                     return _Found(leader[0], fields, end)
             record = data[start : start + length]
-            if len(record) == length and (fields := _in_order(record, base) or _by_directory(record, base)) is not None:
+            if len(record) == length and (fields := _fields(record, base)) is not None:
                 return _Found(leader[0], fields, start + length)
     return _by_terminators(data, start) or _recoded(data, start)
 
@@ -164,15 +165,16 @@ def _tags_and_positions(fields: int) -> Struct:
     return Struct("3s4x5s" * fields)
 
 
-def _in_order(record: bytes, base: int) -> list[tuple[bytes, bytes]] | None:
-    """Split a usual MARC record at its terminators, which is several times quicker than following its directory."""
-    *fields, last = record[base:].split(END_OF_FIELD)
-    if last != END_OF_RECORD or len(fields) * ENTRY != base - 1 - LEADER or not record[LEADER : base - 1].isdigit():
-        return None
-    entries = _tags_and_positions(len(fields)).unpack_from(record, LEADER)
-    if list(positions := entries[1::2]) != sorted(positions):
-        return None
-    return list(zip(entries[::2], fields, strict=True))
+def _fields(record: bytes, base: int) -> list[tuple[bytes, bytes]] | None:
+    """Return the tags and fields. Splitting at the terminators is much quicker than following the directory."""
+    terminator = record[base - 1 : base]
+    if record.endswith(_USUAL_ENDS) and record[-2:-1] == terminator and record[LEADER : base - 1].isdigit():
+        fields = record[base:-2].split(terminator)
+        if len(fields) * ENTRY == base - 1 - LEADER:
+            entries = _tags_and_positions(len(fields)).unpack_from(record, LEADER)
+            if list(positions := entries[1::2]) == sorted(positions):
+                return list(zip(entries[::2], fields, strict=True))
+    return _by_directory(record, base)
 
 
 def _by_directory(record: bytes, base: int) -> list[tuple[bytes, bytes]] | None:

@@ -7,14 +7,14 @@ from itertools import islice
 
 from opac.records import marc
 from opac.records.detection import EncodingChoice, detect_code_page
-from opac.records.encoding import UTF8, as_utf8, encoding_named
+from opac.records.encoding import UTF8, encoding_named
 from opac.records.iso2709 import END_OF_FIELD, SUBFIELD, IsoRecord
 from opac.records.marc_charsets import are_believable, decode_field, marc_encoding_named, true_encoding
 from opac.records.record import Field, Record
 
 SAMPLE = 200
 _NON_SORTING = re.compile(rb"\x88([^\x88]{0,12})\x89|\x98([^\x98]{0,12})\x9c")
-_DATA_TAGS = {b"%03d" % tag: tag for tag in range(10, 1000)}
+_TAGS = {b"%03d" % tag: tag for tag in range(1000)}
 
 
 class IsoDecoder:
@@ -66,30 +66,36 @@ class IsoDecoder:
 
     def texts(self, record: IsoRecord) -> list[str]:
         """Return the text of each field, with MARC's subfield delimiters as they are."""
-        if not self.is_marc:
-            decode = self.choice.charset.decode
-            return [data.decode("ascii") if data.isascii() else decode(data) for _, data in record.fields]
-        encoding = self.encoding_of(record)
+        fields = [data for _, data in record.fields]
+        joined = END_OF_FIELD.join(fields)
+        if self.is_marc:
+            decode: Callable[[bytes], str] = partial(decode_field, encoding=self.encoding_of(record))
+            # An escape sequence of MARC-8 must not reach the next field.
+            text = None if b"\x1b" in joined else decode(joined)
+        else:
+            decode, text = self.choice.charset.decode, self.choice.charset.byte_for_byte(joined)
         # Decoding all the fields at once is several times quicker.
-        if encoding == UTF8 and (text := as_utf8(END_OF_FIELD.join([data for _, data in record.fields]))):
-            texts = text.split("\x1e")
-            if len(texts) == len(record.fields):
-                return texts
-        return [decode_field(data, encoding) for _, data in record.fields]
+        if text is not None and len(texts := text.split("\x1e")) == len(fields):
+            return texts
+        return list(map(decode, fields))
 
     def record(self, record: IsoRecord) -> Record:
-        tagged = zip(record.fields, self.texts(record), strict=True)
+        texts = self.texts(record)
+        tags = [_TAGS.get(tag, 0) for tag, _ in record.fields]
         if self.is_marc:
             fields = marc.leader_fields(record.leader.decode("latin-1"))
-            for (tag, _), text in tagged:
-                if tag in _DATA_TAGS and "^" not in text and marc.CARET not in text:  # the usual case, kept quick
-                    fields.append((_DATA_TAGS[tag], text.replace("\x1f", "^")))
-                else:
-                    fields.append(marc.isis_field(tag.decode(), text))
+            if all(tags) and "^" not in (joined := "".join(texts)) and marc.CARET not in joined:  # nothing to escape
+                fields += [
+                    (tag, text if tag < 10 else text.replace("\x1f", "^"))
+                    for tag, text in zip(tags, texts, strict=True)
+                ]
+            else:
+                fields += map(marc.isis_field, [tag.decode() for tag, _ in record.fields], texts)
         else:
             # With MARC's terminators, CISIS makes up a leader that says nothing of the record.
             leader = record.leader.decode("ascii", "replace") if record.has_isis_terminators else ""
-            fields = marc.isis_leader_fields(leader) + [_isis_field(tag, text) for (tag, _), text in tagged]
+            fields = marc.isis_leader_fields(leader)
+            fields += zip(tags, texts, strict=True) if all(tags) else map(_isis_field, record.fields, texts)
         return Record(record.number, fields)
 
     @cached_property
@@ -118,8 +124,9 @@ def _are_marc(sample: list[IsoRecord]) -> bool:
 
 def _tagged(records: Iterable[IsoRecord]) -> Iterator[tuple[int, bytes]]:
     for record in records:
-        yield from ((_DATA_TAGS.get(tag, 0), data) for tag, data in record.fields if not data.isascii())
+        yield from ((_TAGS.get(tag, 0), data) for tag, data in record.fields if not data.isascii())
 
 
-def _isis_field(tag: bytes, text: str) -> Field:
+def _isis_field(field: tuple[bytes, bytes], text: str) -> Field:
+    tag = field[0]
     return (int(tag), text) if tag.isdigit() else (marc.OTHER_TAG, tag.decode() + text)

@@ -106,11 +106,10 @@ def _without_escapes(encoding: str) -> tuple[str, re.Pattern[str]]:
     """Return each byte's character in the default sets, and a pattern for accents and the letter that follows them."""
     if encoding == MARC8:
         characters = [next(iter(_marc8_characters(bytes([byte])))) for byte in range(256)]
-        characters[0x1F] = ("\x1f", False)
     else:
         characters = [_iso5426_table().get(byte, (_UNDEFINED, False)) for byte in range(256)]
     accents = "".join(character for character, is_accent in characters if is_accent)
-    return "".join(character for character, _ in characters), re.compile(f"([{accents}]+)([^\x1f]?)")
+    return "".join(character for character, _ in characters), re.compile(f"([{accents}]+)([^\x1e\x1f]?)")
 
 
 def _accents_after(characters: Iterable[tuple[str, bool]]) -> str:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
+from statistics import median_low
 
 from opac.errors import OpacError
 from opac.records.fdt import FieldDefinition
@@ -47,6 +48,8 @@ class Spreadsheet:
             labels = ", ".join(definition.label for definition in self.definitions[:5])
             self.warnings.append(f"row {self._heading_number} is taken for the column headings ({labels})")
         below = [cells for number, cells in first if number > self._heading_number]
+        # Some programs end every row but the headings with a separator.
+        self._width = max(len(headings), median_low(map(len, below)) if below else 0)
         if rounded := next((text for cells in below for text in cells if _ROUNDED.fullmatch(text)), None):
             self.warnings.append(f"Excel has rounded a long number to {rounded}; save the original as .xlsx instead")
         filled = {tag for cells in below for tag, text in enumerate(cells[: len(headings)], 1) if text}
@@ -63,7 +66,7 @@ class Spreadsheet:
                 continue
             mfn += 1
             # A stray separator moves every later cell to the next column, and a price could become a public note.
-            if any(cells[len(self._headings) :]):
+            if len(cells) > self._width or any(cells[len(self._headings) :]):
                 on_loss(
                     f"{self._name}, row {number}: it has more cells than the {len(self._headings)} headings; "
                     "put quotes around a cell that holds the separator"

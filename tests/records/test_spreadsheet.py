@@ -20,6 +20,7 @@ TEXTS = {
     "hint": "sep=;\nTitre;Auteur;Année\n" + ROWS,
     "title rows": "Inventaire, par titre;;\nDate:;2024-01-31;\nLieu;Dakar;\n;;\nTitre;Auteur;Année\n;;\n" + ROWS,
     "padding": "Titre;Auteur;Année\n---;---;---\n" + ROWS.replace("1998", "1998.0\0").replace("e c", "e\xa0c"),
+    "separator at the end": "Titre;Auteur;Année\n" + ROWS.replace("1998", "1998;").replace('";\n', '";;\n'),
     "total": "Titre;Auteur;Année\n" + ROWS + "Total;;2\n\x1a",
     "headings again": "Titre;Auteur;Année\n" + ROWS + "Titre;Auteur;Année\n",
 }
@@ -53,8 +54,9 @@ def test_a_quote_left_open_swallows_no_other_row(later, tmp_path):
     assert titles == [['"Birds'], ["Soils"], ["Maps"]]
 
 
-def test_a_row_with_shifted_cells_is_not_published(tmp_path):
-    text = b"Title,Price,Note\nBirds,7,Good\nSoil, water,8,Torn\nMaps,9,\n"
+@pytest.mark.parametrize("note", [b"Torn", b""])
+def test_a_row_with_shifted_cells_is_not_published(note, tmp_path):
+    text = b"Title,Price,Note\nBirds,7,Good\nSoil, water,8,%s\nMaps,9,\n" % note
     records, [loss] = read_with_losses(saved(tmp_path / "a.csv", text))
     assert [record.mfn for record in records] == [1, 3]
     assert "a.csv, row 3: it has more cells than the 3 headings" in loss
