@@ -150,6 +150,21 @@ def test_crawlers_get_our_robots_txt_unless_the_host_has_its_own(server, root):
         own.unlink()
 
 
+@pytest.mark.parametrize(
+    "url",
+    [
+        "/cgi-bin/wxis.exe/iah/?IsisScript=iah/iah.xis&base=unr&lang=e&exprSearch=paludisme",
+        "/cgi-bin/wxislind.exe/iah/online/?exprSearch=paludisme&IsisScript=iah/iah.xis",
+        "/opac/php/buscar_integrada.php?base=unr&Opcion=libre&Sub_Expresion=paludisme",
+    ],
+)
+def test_a_link_made_for_iah_or_abcd_leads_to_the_same_search(server, url):
+    while (answer := server.ask(url)).status_code != 200:
+        url = answer.headers["Location"].removeprefix(f"http://127.0.0.1:{server.port}")
+    assert url.startswith("/catalogue/search?")
+    assert "Lutter contre le paludisme" in Page(answer).text
+
+
 def test_a_head_request_gets_headers_and_nothing_after_them(server):
     with socket.create_connection(("127.0.0.1", server.port)) as connection, connection.makefile("rb") as answer:
         connection.sendall(b"HEAD /catalogue/search.ris?q1=eau HTTP/1.1\r\nHost: a\r\nConnection: close\r\n\r\n")

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from opac.cli.check.databases import check_database
 from opac.cli.check.findings import ERROR, NOTE, WARNING, Finding, some
-from opac.cli.check.formats import check_format_settings
+from opac.cli.check.formats import check_format_settings, check_wwwisis
 from opac.cli.check.index import check_index
 from opac.cli.check.pages import check_logo, check_site, check_templates
 from opac.cli.check.web_server import check_web_server, site_folder
@@ -14,7 +14,6 @@ from opac.errors import OpacError
 from opac.ini import read_ini
 from opac.refresh import index_jobs
 from opac.settings import DEMO, Settings, load_settings
-from opac.wwwisis.check import check_application
 
 
 def check_installation(path: str | Path | None) -> Iterator[Finding]:
@@ -28,7 +27,7 @@ def check_installation(path: str | Path | None) -> Iterator[Finding]:
         yield from check_database(settings, database)
     yield from _graded(*check_format_settings(settings), "Correct that format, or its [format] section.")
     if settings.wwwisis:
-        yield from _graded(*check_application(settings))
+        yield from check_wwwisis(settings)
     if settings.templates:
         yield from check_templates(settings.templates, settings)
     if settings.site and settings.databases:
@@ -46,7 +45,7 @@ def check_installation(path: str | Path | None) -> Iterator[Finding]:
         yield Finding(level, message, "Before anyone harvests the catalogue, set 'url' under [opac] to its public URL.")
 
 
-def _graded(errors: list[str], warnings: list[str], remedy: str = "") -> list[Finding]:
+def _graded(errors: list[str], warnings: list[str], remedy: str) -> list[Finding]:
     return [*(Finding(ERROR, line, remedy) for line in errors), *(Finding(WARNING, line) for line in warnings)]
 
 

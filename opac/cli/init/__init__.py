@@ -1,10 +1,10 @@
 """`opac init`: write a site folder, or change the name, logo or colour of one."""
 
 from pathlib import Path
+from textwrap import shorten
 
 import click
 
-from opac.cli.check.findings import some
 from opac.cli.init.identity import Identity, read_identity, update_pages, update_settings
 from opac.cli.init.site_folder import SETTINGS, NewSite, design_site, write_site
 from opac.cli.permissions import closed_to_web_server, python_out_of_reach
@@ -98,7 +98,7 @@ def _apply(identity: Identity, folder: Path, is_new: bool) -> None:
     if not is_new:
         click.echo("Restart 'opac serve' or Apache's mod_wsgi to see the change. CGI shows it at once.")
     if left:
-        warn(f"{some(left)}: not changed, because the banner or colours are not as 'opac init' writes them")
+        warn(f"{shorten(', '.join(left), 200)}: not changed, as the banner or colours are your own")
 
 
 def _say_next_steps(folder: Path, site: NewSite, identity: Identity) -> None:
@@ -107,5 +107,5 @@ def _say_next_steps(folder: Path, site: NewSite, identity: Identity) -> None:
     click.echo(_NEXT.format(settings=SETTINGS, roles=roles, folder=folder))
     if not identity.name:
         click.echo(f'To name the library on every page, run: opac init "{folder}" --name "Its name"')
-    if found and found.warning:
-        warn(found.warning)
+    for warning in site.warnings:
+        warn(warning)

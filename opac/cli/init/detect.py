@@ -5,7 +5,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from opac.index.sources import code_page, open_with_profile
-from opac.profiles.choice import SAMPLE
+from opac.profiles.choice import SAMPLE, tag_list
 from opac.records.database import Database, open_database
 from opac.records.raw import ignore_loss
 from opac.settings import LANGUAGES, DatabaseSettings
@@ -13,7 +13,7 @@ from opac.settings import LANGUAGES, DatabaseSettings
 
 class Detected(NamedTuple):
     summary: str
-    warning: str | None
+    warnings: list[str]
     language: str  # the commonest in the records, among the languages of the pages
     settings: dict[str, str]
     guessed_roles: dict[str, str] | None  # None with a built-in profile
@@ -24,11 +24,15 @@ def detect_settings(settings: DatabaseSettings) -> Detected:
     sample = islice(database.records(ignore_loss), SAMPLE)
     languages = Counter(tag for record in sample for tag in profile.describe(profile.public(record)).language_tags)
     found, roles = {"profile": profile.name, "encoding": _sure_encoding(database)}, None
-    if profile.name == "generic":
+    if profile.doubts:
+        # A profile that is named is never replaced by a better one, nor keeps private what the first guess did.
+        del found["profile"]
+    elif profile.name == "generic":
         roles = {"title": ""} | {role: value.text for role, value in profile.roles.items()}
-        found["private"] = ", ".join(map(str, sorted(profile.private)))
+        found["private"] = tag_list(profile.private)
     language = next((tag for tag, _ in languages.most_common() if tag in LANGUAGES), "en")
-    return Detected(f"{database.path.name}: {summary}", database.warning, language, found, roles)
+    warnings = list(filter(None, (database.warning, *profile.doubts)))
+    return Detected(f"{database.path.name}: {summary}", warnings, language, found, roles)
 
 
 def _sure_encoding(database: Database) -> str:

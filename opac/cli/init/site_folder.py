@@ -14,6 +14,7 @@ from opac.records.paths import locate
 from opac.settings import Settings, load_settings
 from opac.web.static_site.branding import Branding, branding_of
 from opac.web.static_site.frame import FRAME, finished_text
+from opac.wwwisis.proposal import Proposal
 
 SETTINGS = "config/param.ini"
 _FOLDERS = ("config", "index", "apache", "boot", "static", "gizmo")
@@ -25,6 +26,7 @@ class NewSite(NamedTuple):
     # A part is a file, or a folder that is written whole or not at all. Each has its files, by path from the site.
     parts: dict[str, Files]
     detected: Detected | None
+    warnings: list[str]  # about the new settings
 
 
 def design_site(folder: Path, source: str | None, present: Settings | None = None) -> NewSite:
@@ -39,12 +41,13 @@ def design_site(folder: Path, source: str | None, present: Settings | None = Non
     settings = load_settings(source)
     if source and ".ini" in map(str.lower, settings.source.suffixes):
         raise OpacError(f"{settings.source}: these are settings; expected a database (.mst) or a WWWISIS .in file")
-    databases = _databases(settings)
+    proposal = Proposal(settings) if settings.wwwisis else None
+    databases = proposal.catalogues if proposal else database_files(settings.databases[0].path)[:1]
     for file in [settings.source, *databases] if source else ():
         _refuse_to_write_beside(file, folder)
     found = detect_settings(settings.databases[0]) if settings.databases else None
     single = {
-        SETTINGS: _settings_text(folder, settings, databases, found, demo=not source).encode(),
+        SETTINGS: _settings_text(folder, settings, databases, found, proposal, demo=not source).encode(),
         "wsgi.py": (BUNDLE / "wsgi.py").read_bytes(),
         "opac.cgi": config_files.cgi_script().encode(),
         **{f"apache/{name}": config_files.apache_configuration(name, folder).encode() for name in config_files.APACHE},
@@ -61,7 +64,24 @@ def design_site(folder: Path, source: str | None, present: Settings | None = Non
     # Apache would publish the folder even for a library that has turned its pages off.
     if not present or present.site == folder / "static":
         parts["static/"] = _static_files(branding_of(present) if present else Branding(), is_demo)
-    return NewSite(parts, found)
+    return NewSite(parts, found, found.warnings if found else _wwwisis_warnings(proposal))
+
+
+def _needs_our_form(proposal: Proposal | None) -> bool:
+    return bool(proposal and proposal.script_forms and proposal.catalogues)
+
+
+def _wwwisis_warnings(proposal: Proposal | None) -> list[str]:
+    warnings = []
+    if proposal and proposal.changed:
+        names = ", ".join(proposal.changed)
+        warnings.append(f"{names} under [wwwisis] were worked out from the site's files; all that they list is public")
+    if _needs_our_form(proposal):
+        warnings.append(
+            "the old search forms are ASP or PHP pages, which do not run here, so [database main] gives readers our "
+            "form; it may show fields that the old formats leave out, unless you name them in 'private'"
+        )
+    return warnings
 
 
 def _static_files(branding: Branding, is_demo: bool) -> Files:
@@ -72,23 +92,20 @@ def _static_files(branding: Branding, is_demo: bool) -> Files:
     }
 
 
-def _databases(settings: Settings) -> list[Path]:
-    """Return the database that was named, or those that a WWWISIS application shows."""
-    if not settings.wwwisis:
-        return database_files(settings.databases[0].path)[:1]
-    from opac.wwwisis.application import Application
-    from opac.wwwisis.scan import surveys
-
-    return list(dict.fromkeys(master for found in surveys(Application(settings)) for master in found.shown))
-
-
 def _refuse_to_write_beside(file: Path, folder: Path) -> None:
     home = file.parent.resolve()
     if file.is_file() and (home == folder or any(home.is_relative_to(folder / name) for name in _FOLDERS)):
         raise OpacError(f"{folder}: the site's files would be mixed with {file.name}; name a new folder for the site")
 
 
-def _settings_text(folder: Path, settings: Settings, databases: list[Path], found: Detected | None, demo: bool) -> str:
+def _settings_text(
+    folder: Path,
+    settings: Settings,
+    databases: list[Path],
+    found: Detected | None,
+    proposal: Proposal | None,
+    demo: bool,
+) -> str:
     general = {"language": found.language if found else settings.language, "index": "../index", "site": "../static"}
     if demo:
         general |= {"name": settings.name, "notice": settings.notice, "email": settings.email}
@@ -100,7 +117,8 @@ def _settings_text(folder: Path, settings: Settings, databases: list[Path], foun
         paths=paths,
         found=found,
         roles=ROLES,
-        wwwisis=settings.wwwisis and config_files.path_setting(_plain(settings.wwwisis.path), folder),
+        wwwisis=proposal and proposal.values(lambda path: config_files.path_setting(_plain(path), folder)),
+        own_form=_needs_our_form(proposal),
         libraries=settings.libraries,
     )
 
