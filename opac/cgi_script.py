@@ -40,9 +40,12 @@ def run(script: str, *, warm: bool = True) -> "NoReturn":
         serve(os.environ[_IS_WARM], _settings_path(script), lambda: _load_application(script))
         sys.exit()
     body = _read_body()
-    if not (warm and _answer_warm(script, body)):
-        _answer_plain(script, body)
-    sys.stdout.flush()
+    try:
+        if not (warm and _answer_warm(script, body)):
+            _answer_plain(script, body)
+        sys.stdout.flush()
+    except BrokenPipeError:  # the reader has left
+        pass
     sys.stderr.flush()
     os._exit(0)  # without freeing each object, which takes time
 

@@ -87,6 +87,22 @@ def test_an_encoding_that_is_not_certain_is_left_to_detection(site, tmp_path, ti
     assert load_settings(site).databases[0].encoding is None
 
 
+def test_the_columns_of_a_spreadsheet_are_found_again_in_each_export(site, tmp_path):
+    sheet = tmp_path / "books.csv"
+    sheet.write_text("Title,Author\nEau vive,Kamanzi\nÉté,Uwase\n", "cp1252")
+    run("init", site, sheet)
+    sheet.write_text("Year,Title,Author\n1990,Été,Uwase\n1991,Eau vive,Kamanzi\n", "utf-8")
+    assert opac.create_app(site).test_client().get("/search.json?q1=uwase").json["records"][0]["title"] == "Été"
+
+
+def test_a_wwwisis_application_whose_form_is_an_asp_page_gets_ours(site, tmp_path):
+    old = Path(shutil.copytree(BUNDLE / "tests" / "data" / "legacy-site", tmp_path / "old"))
+    for page in [*old.rglob("*.htm"), *old.rglob("*.html")]:
+        page.rename(page.with_suffix(".asp"))
+    assert "gives readers our form" in run("init", site, old / "param.in").output
+    assert mfns(opac.create_app(site).test_client(), q1="volubile") == [13]
+
+
 def test_a_wwwisis_application_gets_a_site_to_which_the_new_catalogue_can_be_added(site):
     run("init", site, BUNDLE / "tests" / "data" / "legacy-site" / "param.in")
     file = site / "config" / "param.ini"

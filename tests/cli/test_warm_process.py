@@ -230,6 +230,15 @@ def test_a_process_killed_halfway_through_a_download_costs_the_reader_nothing(si
         assert waiting.result().body == DOWNLOAD
 
 
+def test_a_reader_who_leaves_during_a_download_puts_nothing_in_the_log(site):
+    request = {"GATEWAY_INTERFACE": "CGI/1.1", "REQUEST_METHOD": "GET", "PATH_INFO": "/download"}
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen([site.folder / "opac.cgi"], env=request | site.variables, **pipes) as script:
+        assert script.stdout.read(11) == b"Status: 200"
+        script.stdout.close()
+        assert script.stderr.read() == b""
+
+
 def test_a_hung_process_is_replaced_but_a_slow_request_is_waited_for(site):
     site.shorten("opac.cgi_script.PATIENCE", "int(__import__('os').environ.get('HTTP_PATIENCE', 60))")
     site.shorten("opac.web.warm_process._POLL", 0.2)

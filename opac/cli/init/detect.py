@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from opac.index.sources import code_page, open_with_profile
 from opac.profiles.choice import SAMPLE, tag_list
-from opac.records.database import Database, open_database
+from opac.records.database import SPREADSHEET, Database, open_database
 from opac.records.raw import ignore_loss
 from opac.settings import LANGUAGES, DatabaseSettings
 
@@ -24,12 +24,13 @@ def detect_settings(settings: DatabaseSettings) -> Detected:
     sample = islice(database.records(ignore_loss), SAMPLE)
     languages = Counter(tag for record in sample for tag in profile.describe(profile.public(record)).language_tags)
     found, roles = {"profile": profile.name, "encoding": _sure_encoding(database)}, None
-    if profile.doubts:
-        # A profile that is named is never replaced by a better one, nor keeps private what the first guess did.
-        del found["profile"]
-    elif profile.name == "generic":
+    if database.kind == SPREADSHEET:
+        found = {}  # roles are column numbers, and the next export may have other columns or another encoding
+    elif profile.name == "generic" and not profile.doubts:
         roles = {"title": ""} | {role: value.text for role, value in profile.roles.items()}
         found["private"] = tag_list(profile.private)
+    elif profile.doubts or open_with_profile(settings._replace(profile=profile.name))[1].private != profile.private:
+        del found["profile"]  # in doubt, detection also hides what the other likely profiles keep private
     language = next((tag for tag, _ in languages.most_common() if tag in LANGUAGES), "en")
     warnings = list(filter(None, (database.warning, *profile.doubts)))
     return Detected(f"{database.path.name}: {summary}", warnings, language, found, roles)
