@@ -15,6 +15,7 @@ import pytest
 import opac
 from opac.bundle import BUNDLE
 from opac.index import generations, sources
+from opac.index.build import base
 from opac.refresh import SETTLE, Watcher, index_jobs, load_valid_manifest, losses, refresh
 from opac.settings import load_settings
 from tests.support import Page, mfns, write_id, write_site
@@ -38,6 +39,9 @@ class Site:
     def titles(self):
         return [record["title"] for record in self.app.test_client().get("/search.json?q1=eau").json["records"]]
 
+    def segments(self):
+        return [segment["name"] for segment in load_valid_manifest(self.job)["segments"]]
+
     def generations(self):
         return sorted((self.folder / "index").glob("generation-*"))
 
@@ -47,13 +51,21 @@ def site(tmp_path):
     return Site(tmp_path)
 
 
-def test_a_running_app_picks_up_a_new_index_and_the_old_one_is_removed(site):
+@pytest.fixture(params=[0.0, 1000.0], ids=["full build", "update"])
+def most_changes(request, monkeypatch):
+    """Makes every change a full build, or every change an update."""
+    monkeypatch.setattr(base, "MOST_CHANGES", request.param)
+    return request.param
+
+
+def test_a_running_app_picks_up_a_new_index_and_the_old_one_is_removed(site, most_changes):
     assert not site.refresh()
     assert site.titles() == ["Eau ancienne"] * 3
     site.replace(NEW)
     assert site.refresh()
     assert site.titles() == ["Eau nouvelle"] * 4
     assert len(site.generations()) == 1
+    assert site.segments() == (["base", "changes"] if most_changes else ["base"])
 
 
 def test_only_settings_that_shape_the_index_rebuild_it(site):
@@ -76,28 +88,30 @@ def test_another_installation_of_the_same_version_takes_the_index_as_it_is(site,
 # The build dies, with no chance to tidy up, at its nth step on a file of the index; step 0 is the switch.
 DIE = """
 import os, sys
+from opac.index.build import base
 from opac.refresh import index_jobs, refresh
 from opac.settings import load_settings
-(plan,), left = index_jobs(load_settings(sys.argv[1])), [int(sys.argv[2])]
+base.MOST_CHANGES = float(sys.argv[3])
+(job,), left = index_jobs(load_settings(sys.argv[1])), [int(sys.argv[2])]
 def count(event, arguments):
     writes = event == "open" and arguments[2] & (os.O_WRONLY | os.O_RDWR)
-    changes = writes or event in ("os.rename", "os.remove", "os.rmdir", "os.mkdir")
+    changes = writes or event in ("os.rename", "os.remove", "os.rmdir", "os.mkdir", "os.link")
     if changes and "__pycache__" not in str(arguments[0]):
         left[0] -= 1
         if not left[0] or (event == "os.rename" and sys.argv[2] == "0"):
             os._exit(9)
 sys.addaudithook(count)
-refresh(plan, print)
+refresh(job, print)
 """
 
 
-def test_a_build_killed_at_any_moment_leaves_a_whole_index_and_the_next_succeeds(site):
+def test_a_build_killed_at_any_moment_leaves_a_whole_index_and_the_next_succeeds(site, most_changes):
     answers = set()
-    for step in (0, *range(3, 400, 17)):
+    for step in (0, *range(3, 400, 11)):
         site.replace(OLD)
         site.refresh()
         site.replace(NEW)
-        status = subprocess.call([sys.executable, "-c", DIE, site.settings, str(step)])
+        status = subprocess.call([sys.executable, "-c", DIE, site.settings, str(step), str(most_changes)])
         answers.add((status, *site.titles()))
         assert len(opac.Catalog.open(site.job.folder).search("EAU")) == len(site.titles())
         site.refresh()
@@ -109,7 +123,7 @@ def test_a_build_killed_at_any_moment_leaves_a_whole_index_and_the_next_succeeds
     assert len(site.generations()) == 1
 
 
-def test_a_full_disk_is_named_and_the_space_is_given_back(site, monkeypatch):
+def test_a_full_disk_is_named_and_the_space_is_given_back(site, monkeypatch, most_changes):
     def full(descriptor):
         raise OSError(errno.ENOSPC, "No space left on device")
 
@@ -123,9 +137,12 @@ def test_a_full_disk_is_named_and_the_space_is_given_back(site, monkeypatch):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no limit on the size of a process's files")
 @pytest.mark.parametrize("room", [10, 3000])
-def test_writes_that_really_fail_leave_the_old_index(site, room):
+def test_writes_that_really_fail_leave_the_old_index(site, room, most_changes):
     site.replace(NEW)
-    limited = f"import resource as r, opac.cli as c; r.setrlimit(r.RLIMIT_FSIZE, ({room}, {room})); c.main()"
+    limited = (
+        f"import resource as r, opac.cli as c, opac.index.build.base as b; b.MOST_CHANGES = {most_changes}; "
+        f"r.setrlimit(r.RLIMIT_FSIZE, ({room}, {room})); c.main()"
+    )
     result = subprocess.run([sys.executable, "-Bc", limited, "index", site.settings], capture_output=True, text=True)
     assert (result.returncode, result.stderr.count("\n")) == (1, 1)
     assert "the index cannot be written" in result.stderr
@@ -141,7 +158,7 @@ def test_of_two_builds_at_once_one_does_the_work(site):
     assert (site.titles()[0], len(site.generations())) == ("Eau nouvelle", 1)
 
 
-def test_searches_through_repeated_rebuilds_never_fail_or_mix(site):
+def test_searches_through_repeated_rebuilds_never_fail_or_mix(site, most_changes):
     done = threading.Event()
 
     def search(afresh):
@@ -204,6 +221,11 @@ def test_a_replacement_that_lost_most_records_needs_force(site):
     assert site.titles() == ["Eau nouvelle"]
 
 
+def test_records_that_a_new_rule_hides_are_not_taken_for_a_loss(site):
+    write_site(site.folder, OLD, database="profile = unr\nhide = if mfn > 1 then 'yes' fi")
+    assert mfns(opac.create_app(site.settings).test_client(), q1="eau") == [1]
+
+
 def test_the_rest_of_a_master_file_cut_short_is_served_and_the_loss_is_told(tmp_path, caplog):
     shutil.copy(BUNDLE / "demo" / "unr.xrf", tmp_path)
     (tmp_path / "unr.mst").write_bytes((BUNDLE / "demo" / "unr.mst").read_bytes()[:-1200])
@@ -261,5 +283,14 @@ def test_the_watcher_waits_for_a_copy_to_settle_and_does_not_hammer_a_failure(si
         watcher.poll()
     assert attempts == []
     for _ in range(10 * SETTLE):
+        watcher.poll()
+    assert attempts == [True]
+
+
+def test_the_watcher_follows_a_change_to_the_settings(site):
+    attempts = []
+    watcher = Watcher(site.settings, [site.job], lambda: attempts.append(True))
+    site.settings.write_text(site.settings.read_text("utf-8").replace("= unr", "= unr\nprivate = 10"), "utf-8")
+    for _ in range(2 * SETTLE):
         watcher.poll()
     assert attempts == [True]
