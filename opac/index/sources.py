@@ -131,7 +131,7 @@ def published_records(
 
 
 def _gizmos(settings: DatabaseSettings, database: Database) -> tuple[Gizmo, ...]:
-    return tuple(read_gizmo(path) for path in settings.gizmo)
+    return tuple(read_gizmo(path, beside=database.charset) for path in settings.gizmo)
 
 
 def read_fst(path: Path, database: Database, groups: Path | None, **options: Any) -> tuple[Fst, dict[str, list[str]]]:
