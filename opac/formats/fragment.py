@@ -2,23 +2,8 @@
 
 import re
 
-import nh3
-
-# nh3's own lists leave out the presentational HTML that old formats are made of.
-_TAGS = nh3.ALLOWED_TAGS | {"address", "big", "font", "link", "nobr", "section", "style", "tfoot"}
-_ATTRIBUTES = """
-    align alt background bgcolor border bordercolor cellpadding cellspacing class clear color cols colspan coords
-    dir face headers height href hspace id lang loading media name noshade nowrap open rel rowspan scope shape size
-    span src start style target title type usemap valign value vspace width
-"""
-_CLEANER = nh3.Cleaner(
-    tags=_TAGS,
-    clean_content_tags={"script", "select", "title"},
-    attributes={"*": set(_ATTRIBUTES.split())},
-    generic_attribute_prefixes={"aria-", "data-"},
-    url_schemes=nh3.ALLOWED_URL_SCHEMES | {"data"},
-    link_rel=None,
-)
+_REMOVED = "base embed iframe input meta noembed noframes script select template title"
+_UNWRAPPED = "button form main noscript object plaintext textarea xmp"  # their content is kept
 _MAX_PASSES = 5
 
 
@@ -31,8 +16,26 @@ def contained(html: str) -> str:
         html = f"<table>{html}"
     # Removing a tag can leave HTML that a browser nests differently, so repeat until nothing changes.
     for _ in range(_MAX_PASSES):
-        previous, html = html, _CLEANER.clean(html)
+        previous, html = html, _cleaned(html)
         if html == previous:
             # An <li> ends any <li> around it, even through a <div>, but not through a <section>.
             return f"<section>{html}</section>" if re.search(r"<(?:li|dd|dt)\b", html) else html
     return ""
+
+
+def _cleaned(html: str) -> str:
+    """Parse the HTML as a browser does, and write it out again."""
+    from selectolax.lexbor import LexborHTMLParser
+
+    body = LexborHTMLParser(f"<!doctype html><body>{html}").body
+    assert body
+    body.strip_tags(_REMOVED.split())
+    body.unwrap_tags(_UNWRAPPED.split(), delete_empty=True)
+    for node in list(body.traverse(include_text=True)):
+        if node.is_comment_node:
+            node.decompose()
+        elif node.is_element_node:
+            for name, value in node.attributes.items():
+                if name.startswith("on") or (value or "").lstrip().lower().startswith("javascript:"):
+                    del node.attrs[name]
+    return body.inner_html or ""
