@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice, takewhile
 from typing import NamedTuple
 
@@ -46,6 +46,18 @@ class RecordList(NamedTuple):
             yield ListedRecord(record, position, len(self.documents) - number, self.total)
 
 
+class EditedLookups(Lookups):
+    """A database whose records pass through `edit` when `ref` reads them."""
+
+    def __init__(self, database: Lookups, edit: Callable[[Record], Record]) -> None:
+        super().__init__(database.catalog, database.indexed.name)
+        self._edit = edit
+
+    def record(self, mfn: int) -> Record | None:
+        record = super().record(mfn)
+        return None if record is None else self._edit(record)
+
+
 def search(keys: FstSpace, expression: str) -> tuple[Documents, list[str]]:
     """Return the hits, and the terms in capitals. As in WWWISIS, an AND or OR at either end is part of a term."""
     if len(expression) > MAX_EXPRESSION:
@@ -61,9 +73,13 @@ def _terms(node: Node) -> list[Term]:
     return [term for operand in (node.first, *(operand for _, operand in node.rest)) for term in _terms(operand)]
 
 
+def page_positions(total: int, parameters: Parameters, most: int) -> range:
+    """Return the positions, from 1, that `h1=` and `h2=` choose among `total` hits."""
+    return _sliced(range(parameters.number("h1", 1), min(parameters.number("h2"), total) + 1), parameters, most)
+
+
 def hits(catalog: Catalog, found: Documents, parameters: Parameters, most: int) -> RecordList:
-    window = range(parameters.number("h1", 1), min(parameters.number("h2"), len(found)) + 1)
-    positions = _sliced(window, parameters, most)
+    positions = page_positions(len(found), parameters, most)
     documents = []
     if positions:
         low, high = sorted((positions[0], positions[-1]))

@@ -25,6 +25,7 @@ _LEVELS_UP = 3  # how far above the parameter file's folder the site's other fol
 _ROUNDS = 4  # each round can uncover more: a cipar names databases, and a format links to other formats
 _LINK_FROM_ROOT = re.compile(r"""(?i)\b(?:href|src)\s*=\s*["']?/([\w./~-]+)""")
 _FORM_OR_LINK = re.compile(r"""(?is)<form\b[^>]*\[in[=~].*?(?:</form|\Z)|\[in[=~][^\]]*\]\?\S*""")
+_SCRIPT_ARGUMENT = re.compile(r"""[(,]\s*["'](\w+)["']\s*[,)]""")
 _VALUE = re.compile(r"""(?i)(?:\bvalue\s*=\s*["']?|[?&][\w^%]+=|<option(?: selected)?>\s*)([\w./\\-]+)""")
 
 
@@ -189,9 +190,15 @@ class Proposal:
         return tuple(found.values())
 
     def _formats(self) -> tuple[str, ...]:
-        """Return the formats that the forms and links choose."""
+        """Return the formats that the forms and links choose, also through a script: `show("full", 12)`."""
         scan = self._main
-        names = (template.replace(UNKNOWN, value) for template in scan.open_formats for value in self._form_values())
+        arguments = _SCRIPT_ARGUMENT.findall(unescape("".join(_literals(scan))))
+        # A script may also name a window "export". If there is an export.in, then export.pft belongs to that.
+        values = [
+            *self._form_values(),
+            *(word for word in arguments if not find_or_none(scan.files.file, f"{word}.in")),
+        ]
+        names = (template.replace(UNKNOWN, value) for template in scan.open_formats for value in values)
         found = {path: name for name in names if (path := find_or_none(scan.files.format, name))}
         return tuple(found.values())
 

@@ -203,6 +203,3 @@ def _shortened(line: str) -> str:
     """Drop the value of a parameter such as `bool=`, which has thousands of variants and names no file."""
     name, equals, _ = line.partition("=")
     return name + equals + UNKNOWN if equals and name in OPEN_TO_VISITORS else line
-
-
-surveys = scan_entries

@@ -1,5 +1,6 @@
 """Run one request in the order of WWWISIS: parameters, form, `cgi=`, prolog, records, epilog."""
 
+import re
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -163,28 +164,51 @@ class Transaction:
             self._process[tag] = [taint.join([part for piece in pieces for part in (entity, piece)][1:])]
 
     def _rows(self) -> Iterator[ListedRecord]:
-        yield from (
-            self._frequencies() if "freq" in self.parameters else self._records(self._selections(self._max_records))
-        )
+        if "freq" in self.parameters:
+            yield from self._sorted_hits() or self._frequencies()
+        else:
+            yield from self._records(self._selections(self._max_records, self.parameters))
         if "k1" in self.parameters:
             yield from self._keys()
 
+    @property
+    def _is_sorted_list(self) -> bool:
+        """True if hits are sorted the usual way: `freq=` writes a key and the MFN, and `pft=ref(…)` shows them."""
+        pft = self._formats.get("pft")
+        return "freq" in self.parameters and bool(pft and re.match(r"(?i)[\s,]*ref\b", pft.source))
+
+    def _sorted_hits(self) -> Iterator[ListedRecord] | None:
+        """Sort all the hits, and return the page's. Return None if they are too many, or do not give a line each."""
+        if not self._is_sorted_list or "bool" not in self.parameters:
+            return None
+        selections = self._selections(self._max_records * COUNTED_PER_RECORD, Parameters())
+        if len(selections) != 1 or len(selections[0].documents) < selections[0].total:
+            return None
+        lines, total = self._counted_lines(selections), selections[0].total
+        if len(lines) != total:
+            return None
+        page = listing.page_positions(total, self.parameters, self._max_records)
+        rows = (ListedRecord(Record(0, lines[at - 1]), at, len(page) - shown, total) for shown, at in enumerate(page))
+        return self._with_form(rows, total)
+
     def _frequencies(self) -> Iterator[ListedRecord]:
         most = self._max_records * COUNTED_PER_RECORD
-        selections = self._selections(most + 1)
+        selections = self._selections(most + 1, self.parameters)
         if sum(len(selection.documents) for selection in selections) > most:
             raise too_large(f"freq= would count more than {most} records; raise 'max_records =' to allow more")
+        lines = self._counted_lines(selections)[: self._max_records * KEYS_PER_RECORD]
+        return self._with_form(listing.numbered(lines), selections[0].total if selections else 0)
+
+    def _counted_lines(self, selections: list[RecordList]) -> list[list[Field]]:
         outputs = (
             (self._counted(self._on_row("freq", row)), FUNCTIONS["val"](self._on_row("freqv", row) or "1"))
             for row in self._records(selections)
         )
-        passes = listing.frequencies(outputs, self.parameters)
-        passes.sort(key=lambda fields: self._counted(self._trace("freqs", fields)))
-        total = selections[0].total if selections else 0
-        return self._with_form(listing.numbered(passes[: self._max_records * KEYS_PER_RECORD]), total)
+        lines = listing.frequencies(outputs, self.parameters)
+        return sorted(lines, key=lambda fields: self._counted(self._trace("freqs", fields)))
 
-    def _selections(self, most: int) -> list[RecordList]:
-        """Return the hits of `bool=` and the range of `from=` and `to=`. Given both, WWWISIS lists both."""
+    def _selections(self, most: int, paging: Parameters) -> list[RecordList]:
+        """Return the hits of `bool=` that `paging` chooses, and the range of `from=` and `to=`. WWWISIS lists both."""
         assert self._database
         selections = []
         if "bool" in self.parameters:
@@ -198,7 +222,7 @@ class Transaction:
             origin = Origin.VISITOR if taint.from_visitor(expression) else Origin.RECORD
             self._process[1022] = [taint.mark(term, origin) for term in terms]
             self._code = errors.SUCCESS if hits else errors.NO_HITS
-            selections.append(listing.hits(self._database.catalog, hits, self.parameters, most))
+            selections.append(listing.hits(self._database.catalog, hits, paging, most))
         if "from" in self.parameters or "to" in self.parameters:
             selections.append(listing.mfn_range(self._database, self.parameters, most))
         if selections:
@@ -218,10 +242,13 @@ class Transaction:
 
     def _records(self, selections: list[RecordList]) -> Iterator[ListedRecord]:
         for row in (row for selection in selections for row in selection.rows()):
-            record = Record(row.record.mfn, [*self._translated(row.record.fields), *self._form.fields])
-            if proc := self._formats.get("proc"):
-                record = proc.edit(record, context=self._context(record))
-            yield row._replace(record=record)
+            yield row._replace(record=self._prepared(row.record))
+
+    def _prepared(self, record: Record) -> Record:
+        """Apply the gizmos, add the form's fields, and run `proc=`."""
+        record = Record(record.mfn, [*self._translated(record.fields), *self._form.fields])
+        proc = self._formats.get("proc")
+        return proc.edit(record, context=self._context(record)) if proc else record
 
     def _keys(self) -> Iterator[ListedRecord]:
         assert self._database
@@ -282,8 +309,20 @@ class Transaction:
             return ""
         numbers = {"tpo": row.position, "ttt": row.total, "trp": row.remaining, "tpm": self._previous_mfn}
         process = self._process | {tag(move): [str(number)] for move, number in numbers.items()}
-        record = Record(row.record.mfn, [*row.record.fields, *_fields(process)])
-        return format.trace(record, context=self._context(record))
+
+        def with_process_fields(record: Record) -> Record:
+            return Record(record.mfn, [*record.fields, *_fields(process)])
+
+        context = self._context(row.record)
+        if name == "pft" and self._database and self._is_sorted_list:
+            # The format inside `ref` was written for unsorted hits, so it gets the same fields as they do.
+            own = listing.EditedLookups(self._database, lambda record: with_process_fields(self._prepared(record)))
+            context = context._replace(
+                database=own,
+                databases=lambda name: own if self._is_own(name) else self._other_database(name),
+                html_tags=self._application.settings.html,
+            )
+        return format.trace(with_process_fields(row.record), context=context)
 
     def _format_in_field(self, record: Record) -> Format | None:
         tag = self.parameters.number("pfttag", 0)
@@ -318,8 +357,11 @@ class Transaction:
         html = self._application.settings.html if record.mfn else ()
         return Context(self._database, self._other_database, self._variables, html, self._inserted_file)
 
+    def _is_own(self, name: str) -> bool:
+        return bool(self._database and name in (self.parameters.text("db"), self._database.name))
+
     def _other_database(self, name: str) -> Lookups | None:
-        if self._database and name in (self.parameters.text("db"), self._database.name):
+        if self._is_own(name):
             return self._database
         # A name that a visitor sent must not reuse what was found for the same name written by the library.
         key = untainted(name) if taint.is_markup(name) else f"\0{name}"

@@ -145,6 +145,13 @@ def test_sorted_results_may_name_a_listed_database_and_format_and_no_other(clien
         assert search(client, sort=1, show=show).status_code == 403, show
 
 
+def test_hits_are_sorted_across_pages_and_their_format_sees_the_request(site):
+    lines = "bool=$\nh1=2\ncount=2\ncgi=''\npft=ref(val(v1^m),v2001,v1001,'/',v1002,' ',v10.6,';')\nfreq="
+    assert site(f"{lines}v10,'^m',mfn").page(("^t2001", "#")) == "#2/4 Café, ;#3/4 Sorgho;"
+    # With several lines for a record, the page's records are listed under each of their lines.
+    assert site(f"{lines}(v12,'^m',mfn/)").page() == "1/4 Thé &amp; ;2/4 Sorgho;"
+
+
 def test_a_listed_format_is_not_taken_for_a_listed_database(site):
     cgi = """from=1\nto=1\ncgi="pft=ref(['"n9999,v1,"']1,v10)"n9999"""
     app = site(cgi, {"other.in": "db=users.id"}, "databases = books.id\nformats = users.id")
