@@ -72,7 +72,10 @@ def test_old_presentational_html_is_kept_and_scripts_are_not():
         '</table><a href="https://example.org/?a=1&amp;b=2" target="_blank">x</a>'
     )
     assert contained(kept) == kept
-    assert contained('<body><b onclick="a()">x<!-- c --><script>a<b</script><a href="javascript:a()">y') == "<b>x<a>y</a></b>"
+    assert (
+        contained('<body><b onclick="a()">x<!-- c --><script>a<b</script><a href="javascript:a()">y')
+        == "<b>x<a>y</a></b>"
+    )
     assert contained("<tr><td>a<td>b") == "<table><tbody><tr><td>a</td><td>b</td></tr></tbody></table>"
 
 
