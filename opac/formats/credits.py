@@ -12,7 +12,7 @@ _BEFORE_A_DATE = r"(?:(?:[bdnm]|fl|ca?)\.|approximately|active|born|died|née?|m
 _LIFE_DATES = re.compile(
     rf" ?\([^()]*\d[^()]*\)\.?|, ?(?:{_BEFORE_A_DATE})*[-–?]? ?\d.*| (?:{_BEFORE_A_DATE})*\d{{2}}[\d.?]{{2,3}} ?[-–].*"
 )
-_FULLER_FORENAMES = re.compile(r"(?<=\.) \([^()]*\)")
+_QUALIFIER = re.compile(r" \([^()]*\)")  # such as the forenames in full
 
 
 class Name(NamedTuple):
@@ -52,4 +52,7 @@ def _cited(heading: str) -> tuple[str, str]:
         role = meaning("relators", found[1] or found[2] or found[3])
         if role:
             heading = heading[: found.start(2) if found[2] else found.start()]
-    return _FULLER_FORENAMES.sub("", _LIFE_DATES.sub("", heading)).strip(" ,") or heading, role
+    name = _LIFE_DATES.sub("", heading)
+    if "," in name:  # otherwise the brackets may hold the only forename
+        name = _QUALIFIER.sub("", name)
+    return name.strip(" ,") or heading, role

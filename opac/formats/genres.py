@@ -19,7 +19,7 @@ _BY_TYPE: dict[str, Genre] = {
 }
 _DEGREES = {"doctor": "Doctoral thesis", "master": "Master's thesis", "bachelor": "Bachelor's thesis"}
 # "Thesis (M.A.)--Hill University, 1998."
-_SCHOOL = re.compile(r"\) ?(?:--|—|–|-) ?(.+?)(?:,? \[?[0-9]{4}.*|\.)?$")
+_SCHOOL = re.compile(r"(?:\) ?[-–]|--|—)-? ?(.+?)(?:,? \[?[0-9]{4}.*|\.)?$")
 
 
 def genre(about: Description) -> Genre:

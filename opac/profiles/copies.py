@@ -65,17 +65,20 @@ def implied_items(values: dict[str, Any], lines_of: Callable[[str], list[str]]) 
     if not (numbers or library or status):
         return ()  # a shelf mark alone may be just a class number
     count = len(numbers) or len(shelfmarks) or 1
+    shelfmark = " ; ".join(shelfmarks)
+    if count == 1 or not (len(shelfmarks) > 1 or " ; " in library or " ; " in status):
+        status = status_of(status)
+        if status == WITHDRAWN:
+            return ()
+        return tuple([Item(library, "", shelfmark, number, status) for number in numbers or [""]])
 
     def column(role: str, joined: str) -> list[str]:
-        lines = lines_of(role) if count > 1 and " ; " in joined else []
+        lines = lines_of(role)
         return [marks.shown(line) for line in lines] if len(lines) == count else [joined] * count
 
-    if count == 1:
-        items = [Item(library, "", " ; ".join(shelfmarks), "".join(numbers), status_of(status))]
-    else:
-        columns = column("location", library), [""] * count, column("shelfmarks", " ; ".join(shelfmarks))
-        items = [*map(Item, *columns, numbers or [""] * count, map(status_of, column("availability", status)))]
-    return tuple([item for item in items if item.status != WITHDRAWN])
+    columns = column("location", library), [""] * count, column("shelfmarks", shelfmark), numbers or [""] * count
+    items = map(Item, *columns, map(status_of, column("availability", status)))
+    return tuple(item for item in items if item.status != WITHDRAWN)
 
 
 def without_withdrawn(

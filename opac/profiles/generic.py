@@ -1,7 +1,7 @@
 """Guess a profile for any database, from its fields' labels, or else from what the fields hold."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 
@@ -46,36 +46,35 @@ def generic_profile(
 ) -> Profile:
     """Guess a profile. No role is guessed from the content of the `hidden` tags."""
     tags = guess_roles(definitions)
-    private = tags.pop(_PRIVATE, [])
-    labelled = {field.tag for field in definitions if field.label.strip()}
-    if is_spreadsheet and labelled:
-        # A column with no heading may hold anything.
-        last = max((tag for record in sample for tag in record.by_tag), default=0)
-        private += {*range(1, last + 1), *(field.tag for field in definitions)} - labelled
+    private, doubtful = tags.pop(_PRIVATE, []), tags.pop("private_column", [])
+    if is_spreadsheet:
+        private += doubtful
     # With nothing called a title, as in a directory of projects, the name stands for one.
     names = [field.tag for field in definitions if _OWN_NAME.search(fold(field.label)) and field.tag not in private]
     if names:
         tags.setdefault("title", names[:1])
     for role, fits in _CONTENTS.items():
-        if role not in tags and (role == "title" or not labelled):
+        if role not in tags and (role == "title" or not definitions):
             taken = {*private, *hidden, *(tag for some in tags.values() for tag in some)}
             tag = _best_tag(sample, fits, taken)
             if tag is None and role == "title":  # most titles may be one word
-                tag = _best_tag(sample, _WORD.fullmatch, taken)
+                tag = _best_tag(sample, _WORD.fullmatch, {*taken, *_repetitive_tags(sample)})
             if tag is not None:
                 tags[role] = [tag]
     others = {tag: relator for role, relator in _RELATORS.items() for tag in tags.pop(role, [])}
     if others:
         tags["authors"] = [*tags.get("authors", []), *others]
+    # In a spreadsheet, further occurrences are the further lines of a cell.
+    single = "+| |" if is_spreadsheet else "[1]"
     subtitles, imprints = tags.pop("subtitle", []), tags.pop("imprint", [])
-    formats = {role: _format(role, some) for role, some in tags.items()}
+    formats = {role: _format(role, some, single) for role, some in tags.items()}
     if others:
         formats["relators"] = ",".join(f"(v{tag}|^r{relator}|/)" for tag, relator in others.items())
     dates = tags.get("date", [])
     if any(_TIMESTAMP.match(text) for record in sample for tag in dates for text in record.by_tag.get(tag, ())):
         formats["date"] = f"left(s({formats['date']}),10)"
     if subtitles and "title" in formats:
-        formats["title"] += f'," : "v{subtitles[0]}'
+        formats["title"] += f'," : "v{subtitles[0]}+| |'
     for tag in imprints[:1]:
         if any("^" in text for record in sample for text in record.by_tag.get(tag, ())):
             formats = {"places": f"(v{tag}^a/)", "publishers": f"(v{tag}^b/)", "date": f"v{tag}^c"} | formats
@@ -85,12 +84,19 @@ def generic_profile(
     return Profile("generic", roles, private=frozenset(private))
 
 
-def _format(role: str, tags: list[int]) -> str:
+def _format(role: str, tags: list[int], single: str) -> str:
+    """Return a role's format. `single` follows the tag, to make one value of its occurrences."""
     if role in REPEATABLE:
         return ",".join(f"(v{tag}/)" for tag in tags)
     *preferred, last = tags[:4]
-    first_present = "".join(f"if p(v{tag}) then v{tag}[1] else " for tag in preferred)
-    return f"{first_present}v{last}[1]{' fi' * len(preferred)}"
+    first_present = "".join(f"if p(v{tag}) then v{tag}{single} else " for tag in preferred)
+    return f"{first_present}v{last}{single}{' fi' * len(preferred)}"
+
+
+def _repetitive_tags(sample: Sequence[Record]) -> set[int]:
+    """Return the tags that have too few different texts to be titles."""
+    different = Counter(tag for tag, _ in {field for record in sample for field in record.fields})
+    return {tag for tag, count in different.items() if 2 * count <= len(sample)}
 
 
 def _best_tag(sample: Sequence[Record], fits: Callable[[str], object], taken: Collection[int]) -> int | None:

@@ -18,6 +18,8 @@ _MAIN_ENTRIES = {"marc21": ("100", "110", "111"), "unimarc": ("700", "701", "710
 _ADDED_ENTRIES = {"marc21": ("700", "710", "711", "720"), "unimarc": ("702", "712", "722")}
 _NUMBERS = {"marc21": ("020", "022"), "unimarc": ("010", "011")}
 _LINKS = {"marc21": range(760, 788), "unimarc": range(411, 500)}
+# Titles, names, links and the leader, which preparation itself reads.
+_ALWAYS_READ = frozenset((100, 110, 111, 200, 245, *range(411, 500), *range(700, 788), *range(3000, 3024)))
 _NUMBERING = {
     "p": re.compile(r"\b(?:pp?|pages?|p[aá]gs?)\b\.? *(\[?\w+\]?(?: ?[-–] ?\w+)?)", re.IGNORECASE),
     "v": re.compile(r"\b(?:v|vol|volume|t|tome|bd)\b\.? *([0-9][-/0-9]*|[IVXLC]+\b)", re.IGNORECASE),
@@ -27,11 +29,13 @@ _NUMBERING = {
 
 def prepare(record: Record, wanted: Wanted, flavour: Flavour) -> list[Record]:
     """Return the prepared record. If it has fields in their original script, a second record has those instead."""
-    fields = tidy_fields(record)
-    versions = [fields]
     if 880 in record.by_tag or (flavour == "unimarc" and any("^6" in text for _, text in record.fields)):
-        pairs = with_twins(fields, flavour)
+        pairs = with_twins(tidy_fields(record), flavour)
         versions = [[field for field, _ in pairs], [twin or field for field, twin in pairs]]
+    else:
+        # Half of a typical record is codes and numbers, which need not even be parsed.
+        needed = [field for field in record.fields if field[0] not in wanted.unused or field[0] in _ALWAYS_READ]
+        versions = [tidy_fields(Record(record.mfn, needed))]
     marc_leader = leader(record)
     shared = list(record.fields)
     if ITEM in wanted.tags:
@@ -42,21 +46,22 @@ def prepare(record: Record, wanted: Wanted, flavour: Flavour) -> list[Record]:
 def _added(marc_leader: str, fields: list[MarcField], wanted: Wanted, flavour: Flavour) -> list[Field]:
     added = [(TEXT, marc_leader)]
     hosts = _hosts(marc_leader, fields, flavour)
+    tags, settled, links = wanted.tags, wanted.settled, _LINKS[flavour]
     for field in fields:
         tag = int(field.tag) if field.tag.isdecimal() else 0
         if flavour == "marc21" and tag == 264 and not _is_publication(field, fields):
             tag = 0
-        if tag and TEXT + tag in wanted.tags:
+        if tag and TEXT + tag in tags:
             added += [(TEXT + tag, text) for text in _texts(field, flavour)]
-        if tag and PARTS + tag in wanted.tags:
+        if tag and PARTS + tag in tags:
             added.append((PARTS + tag, _parts(field, flavour)))
-        if tag not in wanted.settled and field.data is None:
+        if tag not in settled and field.data is None:
             added += [(REST + tag // 100 * 100, _safe(text)) for text in field_texts(field, flavour)]
-        if tag in _LINKS[flavour] and field not in hosts and _makes_a_note(field, flavour):
+        if tag in links and field not in hosts and _makes_a_note(field, flavour):
             added += [(RELATED, field.tag + _safe(text)) for text in field_texts(field, flavour)]
     if hosts:
         added.append((HOST, _coded(_host(hosts, flavour))))
-    if RELATOR in wanted.tags:
+    if RELATOR in tags:
         added += _relators(fields, flavour)
     return added
 

@@ -7,18 +7,20 @@ more text to search.
 
 import re
 from collections.abc import Callable, Collection
+from functools import lru_cache
 from itertools import takewhile
 
 from opac.profiles.copies import WITHDRAWN, status_of
 from opac.profiles.values import subfields
 from opac.profiles.vocabulary import meaning
 from opac.records.marc import Flavour
-from opac.records.record import Record
+from opac.records.record import NO_COPY_LEFT, Record
 
 Subfields = dict[str, str]
 Copy = dict[str, str]
 
 _PIECES = (876, 877, 878)  # each is a copy at the location of an 852
+_FIRST_LOCAL_TAG = 900
 _SUMMARIES = (866, 867, 868)
 _STAMP_DATE = re.compile(r"[0-9]{8}|[0-9]{2,4}[-/.][0-9]{2}[-/.][0-9]{2,4}")
 
@@ -137,29 +139,40 @@ READERS: dict[Flavour, dict[int, Callable[[Subfields], Copy]]] = {
 }
 
 
+@lru_cache(maxsize=256)
+def _read(flavour: Flavour, tag: int, text: str) -> Copy:
+    """Return the copy in a field, which the caller must not change. Cached, since a build reads it twice."""
+    return _filled(READERS[flavour][tag](subfields(text)))
+
+
 def without_withdrawn(record: Record, flavour: Flavour, named: Collection[int]) -> Record:
     """Return the record without its withdrawn copies, and without the local fields that turn out not to be copies.
 
     Those hold staff notes or stamps. They stay if the library has `named` their tag in a setting.
     """
     readers = READERS[flavour]
-    copies = {at: readers[tag](subfields(text)) for at, (tag, text) in enumerate(record.fields) if tag in readers}
+    copies = {at: _read(flavour, tag, text) for at, (tag, text) in enumerate(record.fields) if tag in readers}
     gone = {at for at, copy in copies.items() if copy.get("t") == WITHDRAWN}
     if gone:
         # Two fields may describe one copy, and a location goes with its last copy.
         barcodes = {copies[at].get("b") for at in gone} - {""}
         gone |= {at for at, copy in copies.items() if copy.get("b", "") in barcodes and not copy.get("t")}
         gone |= {at for at, pieces in _pieces_by_location(record).items() if pieces and gone.issuperset(pieces)}
-    gone |= {at for at, copy in copies.items() if not copy and record.fields[at][0] not in named}
-    return Record(record.mfn, [field for at, field in enumerate(record.fields) if at not in gone]) if gone else record
+    is_emptied = bool(gone) and not any(copy for at, copy in copies.items() if at not in gone)
+    others = {at: record.fields[at][0] for at, copy in copies.items() if not copy}
+    gone |= {at for at, tag in others.items() if tag >= _FIRST_LOCAL_TAG and tag not in named}
+    if not gone:
+        return record
+    fields = [field for at, field in enumerate(record.fields) if at not in gone]
+    return Record(record.mfn, [*fields, (NO_COPY_LEFT, "")] if is_emptied else fields)
 
 
 def copies_of(record: Record, flavour: Flavour) -> list[Copy]:
     """Return the copies in a record, each once, with no empty subfield."""
     found: dict[int, list[Copy]] = {}
-    for tag, read in READERS[flavour].items():
+    for tag in READERS[flavour]:
         if tag in record.by_tag and tag not in _PIECES:
-            found[tag] = [_filled(read(subfields(text))) for text in record.by_tag[tag]]
+            found[tag] = [_read(flavour, tag, text) for text in record.by_tag[tag]]
     if flavour == "marc21" and not record.by_tag.keys().isdisjoint(_PIECES + _SUMMARIES):
         found[852] = _holdings(record)
     copies: list[Copy] = []
@@ -185,8 +198,8 @@ def _holdings(record: Record) -> list[Copy]:
     """Return a copy for each 876 to 878, and one for each 852 that has none, with its summary of holdings."""
     fields, copies = record.fields, []
     for at, pieces in _pieces_by_location(record).items():
-        location = _filled(_marc21_852(subfields(fields[at][1]))) if at >= 0 else {}
-        copies += [location | _filled(_piece(subfields(fields[piece][1]))) for piece in pieces]
+        location = _read("marc21", *fields[at]) if at >= 0 else {}
+        copies += [location | _read("marc21", *fields[piece]) for piece in pieces]
         if location and not pieces:
             following = takewhile(lambda field: field[0] != 852, fields[at + 1 :])
             summaries = [subfields(text).get("a", "") for tag, text in following if tag in _SUMMARIES]

@@ -144,7 +144,7 @@ def field_text(field: MarcField, flavour: Flavour, subfields: Subfields | None =
     layout = _LAYOUTS[flavour].get(field.tag, _NOTE)
     parts = _marked(plain_subfields(field, flavour) if subfields is None else subfields, layout, flavour)
     text = ""
-    for mark, value in _bracketed(parts):
+    for mark, value in _bracketed(parts) if any(mark[0] in "([" for mark, _ in parts) else parts:
         if not text:
             text = value.lstrip(",;:/= ")
         elif layout is _NOTE:

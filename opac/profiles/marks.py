@@ -117,7 +117,8 @@ def _punctuate_subfields(text: str) -> str:
 
     def joint(found: re.Match[str]) -> str:
         before = text[: found.start()]
-        if found[1].isdigit() and before[-1:].isalnum() and "^" not in before:
+        is_power = found[1].isdigit() and not text[found.end(1) :][:2].isalpha()
+        if is_power and before[-1:].isalnum() and "^" not in before:
             return found[0]
         if found.end() == len(text) or text[found.end()] == "^":
             return ""  # an empty subfield

@@ -17,6 +17,7 @@ class Wanted(NamedTuple):
 
     tags: Collection[int]  # that the roles read
     settled: Collection[int]  # source tags that have no place in the rest: read by a role, or never searched
+    unused: Collection[int]  # settled tags that no role reads in a prepared form
 
 
 def source_tag(tag: int) -> int:

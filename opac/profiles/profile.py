@@ -22,7 +22,7 @@ from opac.profiles.vocabulary import meaning
 from opac.profiles.years import publication_year
 from opac.records.description import ROLES, Description
 from opac.records.marc import Flavour, is_from_marc_file
-from opac.records.record import HOST_TITLE, LINKED_TAGS, SEE_FROM, Record
+from opac.records.record import HOST_TITLE, LINKED_TAGS, NO_COPY_LEFT, SEE_FROM, Record
 from opac.settings import read_labels
 
 BUILT_IN = {path.stem: path for path in sorted(Path(__file__).parent.glob("*.ini"))}
@@ -34,6 +34,7 @@ PREPARATIONS: dict[str, Callable[[Record, Wanted], list[Record]]] = {
 SETTINGS = ("detect", "prepare", "private", "public", "hide", "unsearched", "strict_isbd")
 
 REPEATABLE = {role for role in ROLES if Description._field_defaults.get(role) == ()}
+_EMPTY = Description()._asdict()
 _WITH_SUBFIELDS = ("items", "relators")  # these roles print a line of subfields for each value
 _FLAVOURS: dict[str, Flavour] = {"marc21": "marc21", "unimarc": "unimarc"}
 
@@ -101,18 +102,25 @@ class Profile:
             record, values = self._prepared_values(record, filing, is_literal)
         else:
             values = self._values(record, filing, self._code_tags, is_literal)
-        values["year"] = publication_year(values.get("date", ""), values.pop("coded_year", ""))
+        coded_year = values.pop("coded_year", "")
+        values["year"] = publication_year(values.get("date", ""), coded_year)
+        if "date" not in values and str(values["year"]) == coded_year:
+            values["date"] = coded_year
         if "languages" in values:
             values["language_tags"] = _language_tags(values["languages"])
-        if lines := self._lines("relators", record):
+        if "relators" in self.roles and (lines := self._lines("relators", record)):
             values["relators"] = _relators(lines, is_literal)
-        self._add_items(record, values, is_literal)
+        if NO_COPY_LEFT in by_tag:
+            values.pop("shelfmarks", None)  # or the class number would send readers to the shelf
+        else:
+            self._add_items(record, values, is_literal)
         if SEE_FROM in by_tag:
             references = (text.split("\t") for text in by_tag[SEE_FROM])
             values["see_from"] = tuple(tuple(marks.shown(part, is_literal) for part in parts) for parts in references)
         if HOST_TITLE in by_tag:
             values.setdefault("host", marks.shown(by_tag[HOST_TITLE][0], is_literal))
-        return Description(database, record.mfn, filing=tuple(filing), **values)
+        values.update(database=database, mfn=record.mfn, filing=tuple(filing))
+        return Description._make((_EMPTY | values).values())  # several times faster than keyword arguments
 
     def _lines(self, role: str, record: Record) -> list[str]:
         return self.formats[role].lines(record) if role in self.formats else []
@@ -129,7 +137,7 @@ class Profile:
     def _values(self, record: Record, filing: Pairs, skipped: frozenset[int], is_literal: bool) -> dict[str, Any]:
         """Return each role's value. A field that no role prints in full, and is not `skipped`, goes to `other`."""
         read, printed = [], []
-        for role, _, lines, finish in self._readers_of(frozenset(record.by_tag)):
+        for role, _, lines, finish in self._readers_of(self._all_tags.intersection(record.by_tag)):
             if found := lines(record):
                 read.append((role, found, finish))
                 printed += found
@@ -214,7 +222,8 @@ class Profile:
     def _wanted(self) -> Wanted:
         # To work out a type, a format tests fields that it does not show.
         shown = (self.source_tags(role) for role in self.formats if role != "type")
-        return Wanted(self._all_tags, self.unsearched.union(*shown))
+        settled = self.unsearched.union(*shown)
+        return Wanted(self._all_tags, settled, settled - {source_tag(tag) for tag in self._all_tags if tag >= TEXT})
 
     def __getstate__(self) -> dict[str, Any]:
         """Leave out the compiled formats: they are closures, which cannot be pickled for a worker process."""

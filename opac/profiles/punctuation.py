@@ -47,9 +47,13 @@ def trimmed(text: str) -> str:
     # A full stop before a comma or colon can only end an abbreviation.
     if not bare.endswith(".") or text.rstrip()[-1] in SPACED:
         return bare
-    if _ABBREVIATION.search(unicodedata.normalize("NFC", bare[-12:])):
-        return bare
-    return trimmed(bare[:-1])
+    return bare if _ends_in_abbreviation(bare[-12:]) else trimmed(bare[:-1])
+
+
+def _ends_in_abbreviation(text: str) -> bool:
+    if text[-7:-1].isalpha() and len(text) > 6 and text.isascii():
+        return False  # none has six letters, and the search is slow
+    return _ABBREVIATION.search(unicodedata.normalize("NFC", text)) is not None
 
 
 def unwrapped(text: str, brackets: str = "()") -> str:

@@ -37,7 +37,7 @@ def publication_year(text: str, coded: str = "") -> int | None:
     for corrected, converted in _CORRECTED.findall(text):
         if _FIRST_PRINTING <= int(corrected or converted) <= _LATEST and (corrected or witness not in numbers):
             return int(corrected or converted)
-    if witness and _confirms(witness, numbers):
+    if witness and numbers and _confirms(witness, numbers):
         return witness
     return _gregorian(text, numbers) or witness or _roman(text) or _decade(text) or _decade(coded)
 
@@ -51,9 +51,9 @@ def _confirms(witness: int, numbers: list[int]) -> bool:
     if witness in numbers:
         # The coded field too may hold the year of another calendar.
         return witness >= _FIRST_PRINTING
-    return any(
-        not _FIRST_PRINTING <= first <= _LATEST or witness - first in _LOOKALIKE_OFFSETS for first in numbers[:1]
-    )
+    if not _FIRST_PRINTING <= numbers[0] <= _LATEST:
+        return True
+    return numbers[0] > 1900 and witness > 1950 and witness - numbers[0] in _LOOKALIKE_OFFSETS
 
 
 def _gregorian(text: str, numbers: list[int]) -> int | None:

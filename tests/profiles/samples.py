@@ -91,6 +91,23 @@ BABINAT = {
     310: "SOL SALIN; RIZ",
     401: "SOL 12",
 }
+LILACS = {
+    2: "100002",
+    3: "BR1.1^aWA100^bS729m^t1001",
+    4: "LILACS",
+    5: "M",
+    6: "m",
+    16: "Souza, Rui",
+    18: "Manual de vigilância^ipt",
+    20: "88",
+    40: "pt",
+    62: "Sol",
+    64: "1999",
+    65: "19990000",
+    66: "Recife",
+    87: "^dEpidemiologia",
+}
+PHL = {3: "631.4", 5: "7", 6: "m", 16: "Lima, Rui", 18: "Solos", 40: "1", 64: "2004", 103: "L732s", 181: "um guia"}
 CDS = {
     24: "<The >deltas of the tropics",
     26: "^aParis^bUnesco^c1966",
@@ -101,3 +118,4 @@ CDS = {
 UNR = {1: "LIVRE", 2: "100001", 10: "Le thé au Rwanda", 12: "Uwase, A.", 14: "1995", 15: "FRE", 60: "4500 FRW"}
 
 KINDS = {"marc21": MARC21, "unimarc": UNIMARC, "cepal": CEPAL, "babinat": BABINAT, "cds": CDS, "unr": UNR}
+KINDS |= {"lilacs": LILACS, "phl": PHL}

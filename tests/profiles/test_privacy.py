@@ -20,6 +20,8 @@ PRIVATE = {
     "unimarc": {830: f"  ^a{SECRET}", 856: f"4 ^uhttp://a.example^x{SECRET}", 995: f"  ^kA^p{SECRET}", 990: SECRET},
     "cepal": {68: SECRET, 91: SECRET, 101: f"{SECRET}^n12^r{SECRET}"},
     "babinat": {105: SECRET, 305: SECRET, 610: SECRET},
+    "lilacs": dict.fromkeys((61, 92, 93, 910), SECRET),
+    "phl": dict.fromkeys((80, 89, 96, 186, 999), SECRET),
     "cds": {980: STAMP},
     "unr": dict.fromkeys((52, 56, 59, 60, 61), SECRET),
 }

@@ -40,7 +40,8 @@ def check_database(settings: Settings, chosen: DatabaseSettings) -> Iterator[Fin
     try:
         database, profile, (summary, *notes) = open_with_profile(chosen, settings.language)
     except OpacError as error:
-        yield Finding(ERROR, str(error), f"Correct that file, or the setting that names it under {section}.")
+        remedy = f"Correct that file, or the setting that names it under {section}."
+        yield Finding(ERROR, str(error), "" if "close the program" in str(error) else remedy)
         return
     yield Finding(NOTE, f"{database.path.name}: {summary}")
     for line in notes:
@@ -81,7 +82,7 @@ def _read_through(database: Database, profile: Profile, fst: Fst | None, chosen:
     filled: Counter[str] = Counter()
     examples: list[Description] = []
     own_roles = [role for role, value in chosen.roles.items() if value.text.strip() and role in Description._fields]
-    gizmos = [read_gizmo(path) for path in chosen.gizmo]
+    gizmos = [read_gizmo(path, beside=database.charset) for path in chosen.gizmo]
     published = published_records(database, profile, chosen, losses.append)
     # The first record is often a test, so the examples are spread over the database.
     step = max(1, (database.expected or 0) // _EXAMPLES)
