@@ -16,7 +16,7 @@ from opac.records.description import ROLES
 from opac.records.paths import bare_stem, locate
 from opac.text import fold
 
-LANGUAGES = {"fr": "Français", "en": "English", "es": "Español", "pt": "Português"}
+LANGUAGES = {"fr": "Français", "en": "English", "es": "Español", "pt": "Português", "ar": "العربية"}
 
 
 class Setting(NamedTuple):
