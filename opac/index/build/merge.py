@@ -98,6 +98,8 @@ def write_vocabulary(path: Path, keys: Iterable[str]) -> None:
     """Store the words by length, since a spelling suggestion needs all those of about one length at once."""
     by_length: list[list[str]] = [[] for _ in range(_LONGEST_WORD)]
     for word in keys:
-        if word.isalpha() and len(word) < _LONGEST_WORD:
+        # To isalpha, the vowel signs of Indian scripts are not letters.
+        has_only_letters = word.isalpha() or not (word.isascii() or any(map(str.isdigit, word)))
+        if has_only_letters and len(word) < _LONGEST_WORD:
             by_length[len(word)].append(word)
     write_blobs(path, (" ".join(sorted(words)).encode() for words in by_length))
