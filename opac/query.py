@@ -7,7 +7,8 @@ from typing import NamedTuple, TypeVar
 from opac.errors import N_, RequestError
 from opac.expression import AND, NOT, OR, Chain, Node, Term, join, parse
 from opac.index import keys
-from opac.index.freetext import NO_WORDS, Lexicon, row_tree
+from opac.index.freetext.lexicon import Lexicon
+from opac.index.freetext.rows import NO_WORDS, ParsedRow, parse_row
 from opac.records.description import TYPES
 from opac.settings import LANGUAGES, Library, Settings
 from opac.text import WORDLESS
@@ -192,17 +193,27 @@ def whole_number(text: str | None) -> int | None:
     return int(text) if text and re.fullmatch("[0-9]{1,18}", text.strip()) else None
 
 
-def rows_tree(search: Search, lexicon: Lexicon) -> Node | None:
+def parse_rows(search: Search, lexicon: Lexicon) -> ParsedRow | None:
     """Join each filled row to all the rows above it. The operator of the first is ignored."""
-    trees = [
-        (_ISIS_OPERATORS[row.operator], row_tree(row.text, FIELDS[row.field].ids, lexicon))
+    rows = [
+        (_ISIS_OPERATORS[row.operator], parse_row(row.text, FIELDS[row.field].ids, lexicon))
         for row in search.filled_rows
     ]
     # Skip a row that holds only punctuation, which would otherwise make the whole search fail.
-    worded = [(operator, tree) for operator, tree in trees if tree != NO_WORDS]
-    if worded and (worded[0] == trees[0] or worded[0][0] != NOT):
-        trees = worded
-    return None if not trees else Chain(trees[0][1], tuple(trees[1:])) if trees[1:] else trees[0][1]
+    worded = [(operator, row) for operator, row in rows if row.tree != NO_WORDS]
+    if worded and (worded[0] == rows[0] or worded[0][0] != NOT):
+        rows = worded
+    if len(rows) < 2:
+        return rows[0][1] if rows else None
+    (_, first), *others = rows
+    wanted, excluded = list(first.wanted), list(first.excluded)
+    for operator, row in others:
+        if operator == NOT:
+            excluded.append(row.tree)
+        else:
+            wanted += row.wanted
+            excluded += row.excluded
+    return ParsedRow(Chain(first.tree, tuple((operator, row.tree) for operator, row in others)), wanted, excluded)
 
 
 def filter_tree(name: str, value: str, libraries: Mapping[str, Library]) -> Node:

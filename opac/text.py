@@ -105,7 +105,7 @@ ACRONYM = re.compile(r"\b(?:(?:[^\W\d_]{1,2}\.)+[^\W\d_]{1,2}|(?<!\w\w')(?:[^\W\
 # C++, C# and F# are words of their own, different from C and F.
 SIGNED_LETTER = re.compile(r"((?<![^\W_])[A-Za-z](?:\+\+|[#♯])(?![^\W\d_]))")
 _ROMAN_NUMERAL = re.compile("M{0,3}(?:CM|CD|D?C{0,3})(?:XC|XL|L?X{0,3})(?:IX|IV|V?I{0,3})")
-_ROMAN_DIGITS = {"I": 1, "V": 5, "X": 10, "L": 50, "C": 100, "D": 500, "M": 1000}
+ROMAN_DIGITS = {"I": 1, "V": 5, "X": 10, "L": 50, "C": 100, "D": 500, "M": 1000}
 
 
 def in_word(character: str) -> bool:
@@ -175,7 +175,7 @@ def roman_value(word: str) -> int:
     """Return the value of a Roman numeral in capitals, or 0 for any other word."""
     if not _ROMAN_NUMERAL.fullmatch(word):
         return 0
-    values = [_ROMAN_DIGITS[letter] for letter in word]
+    values = [ROMAN_DIGITS[letter] for letter in word]
     return sum(-value if value < following else value for value, following in pairwise([*values, 0]))
 
 

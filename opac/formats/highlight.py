@@ -22,7 +22,9 @@ class Highlighter:
         self._runs: set[str] = set()  # of an unspaced script
         prefixes = set()
         for term in terms:
-            if keys.WORD_IDS.issuperset(term.ids) and (found := words(term.text)):
+            # An author's initial is searched as a prefix, which would mark every word that starts with that letter.
+            is_initial = term.truncated and len(term.text) == 1 and term.ids == (keys.AUTHOR,)
+            if keys.WORD_IDS.issuperset(term.ids) and not is_initial and (found := words(term.text)):
                 self._runs.update("".join(run) for unspaced, run in groupby("".join(found), is_unspaced) if unspaced)
                 if term.truncated:
                     prefixes.add(found.pop())

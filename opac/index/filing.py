@@ -15,7 +15,7 @@ _ROMAN_VOLUME = re.compile(
     rf"(?:^| )(?:{_VOLUME_WORD} ({_ROMAN})(?= )|(?![A-Z]*L)({_ROMAN})$|{_VOLUME_WORD} ({_ROMAN})$)"
 )
 _VOLUME_IN_TITLE = re.compile(
-    rf" (?:{_VOLUME_WORD} ?([0-9]{{1,3}})\b|([0-9]{{1,2}})[A-Z]{{0,3}} {_VOLUME_WORD}\b|([0-9]{{1,2}})$)"
+    rf" (?:{_VOLUME_WORD} ?([0-9]{{1,3}})\b|([0-9]{{1,2}})[A-Z]{{0,3}} {_VOLUME_WORD}\b|([0-9]{{1,3}})$)"
 )
 
 # A Dewey or UDC number, with UDC's auxiliary signs. Outside UDC's classes 6 and 8, a hyphen starts a running number.

@@ -8,7 +8,6 @@ from functools import lru_cache
 from itertools import compress
 
 from opac.index import filing
-from opac.index.evaluation import Posting
 from opac.profiles.marks import without_article
 from opac.profiles.values import years_in
 from opac.records.description import ROLES, Description
@@ -222,12 +221,12 @@ def text_length_key(words: int) -> str:
 
 def _ranking_keys(description: Description) -> dict[int, list[str]]:
     titles = sum(_analysed(title)[0].count(" ") + 1 for title in (description.title, *description.other_titles))
-    text = _analysed(description.abstract)[0].split()
-    length = len(text) + sum(note.count(" ") + 1 for note in description.notes)
-    keys = {FEATURES: [title_length_key(titles), text_length_key(length)]}
+    keys = {FEATURES: [title_length_key(titles)]}
     if work_and_volume(description)[1]:
         keys[FEATURES].append(IS_VOLUME)
-    if text:
+    if description.abstract:
+        text = _analysed(description.abstract)[0].split()
+        keys[FEATURES].append(text_length_key(len(text)))
         repeated = [pair for pair in Counter(text).items() if pair[1] > 1 and len(pair[0]) > 2]
         for times, number in REPEATED.items():
             keys[number] = [word for word, count in repeated if count >= times]
@@ -262,27 +261,3 @@ def _isbn_forms(digits: str) -> list[str]:
     with suppress(ValueError):
         return [isbn.to_isbn13(digits), isbn.to_isbn10(digits)]
     return [digits]
-
-
-def wording(occurrences: list[Occurrence], keys: dict[int, list[str]]) -> bytes:
-    """Return a document's keys in order, one occurrence a line, so a phrase can be found in the bytes."""
-    lines = occurrences + [(number, "", keys[number]) for number in (TYPE, BARCODE, LANGUAGE, SHELFMARK)]
-    tab = "\t"
-    return "".join(
-        [f"\n{number}: {words} {tab + tab.join(more) if more else ''}" for number, words, more in lines]
-    ).encode()
-
-
-def read_wording(data: bytes) -> list[Posting]:
-    postings: list[Posting] = []
-    seen: dict[int, int] = {}
-    for line in data.decode().split("\n")[1:]:
-        head, *more = line.split("\t")
-        label, *words = head.split()
-        number = int(label[:-1])
-        seen[number] = occurrence = seen.get(number, 0) + 1
-        postings += [(word, number, occurrence, count) for count, word in enumerate(words, 1)]
-        for key in more:
-            count = next((count for count, word in enumerate(words, 1) if key.startswith(word)), 1)
-            postings.append((key, number, occurrence, count))
-    return postings

@@ -10,7 +10,7 @@ from opac.text import heading_key
 # "ties" orders the records that are equally relevant.
 ORDERINGS = ("mfn", "title", "author", "newest", "oldest", "entered", "shelfmark", "ties")
 _LAST = "\U0010ffff"  # a record with no value sorts after all others
-_TITLE_START = 60  # characters of a title that are compared when the main keys are equal
+_TITLE_START = 24  # characters of a title that are compared when the main keys are equal; sort keys are stored
 
 
 def sort_keys_of(description: Description, whole: dict[int, list[str]]) -> dict[str, Any]:
@@ -23,17 +23,18 @@ def sort_keys_of(description: Description, whole: dict[int, list[str]]) -> dict[
         author = heading_key(without_article(name, "en"))
     title = whole[keys.NUMBERED_TITLES][0].partition(filing.END)[0] if whole[keys.NUMBERED_TITLES] else heading
     year, volume = description.year, ""
+    age = str(9999 - (year or 0))
     if keys.IS_VOLUME in whole[keys.FEATURES]:
         # The volumes of a work have different years, so they are kept together after the other records.
         work, volume = keys.work_and_volume(description)
-        ties = f"{_LAST}{work}\0{author}\0{volume}\0{9999 - (year or 0)}"
+        ties = f"V{work[:_TITLE_START]}\0{author[:_TITLE_START]}\0{volume}\0{age}"
     else:
-        ties = f"{9999 - (year or 0)}{title[:_TITLE_START]}"
+        ties = age
     short_title = f"{title[:_TITLE_START]}\0{volume}"
     return {
         "title": f"{title}\0{volume}",
         "author": f"{author}\0{short_title}",
-        "shelfmark": f"{shelf}\0{short_title}",
+        "shelfmark": f"{shelf.partition(filing.END)[0]}\0{short_title}",
         "newest": -year if year else 0,
         "oldest": year or 10_000,
         "entered": -(int(description.entered.replace("-", "") or 0) << 32 | description.mfn),

@@ -1,4 +1,4 @@
-"""The records that a Search finds, in the order that it asks for."""
+"""Run a Search, and give its records in the order that it asks for."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -11,19 +11,21 @@ from opac.expression import Node, Term, parse, spell, wanted_terms
 from opac.index import keys
 from opac.index.catalog import Catalog
 from opac.index.evaluation import Budget, Documents, Evaluation
-from opac.index.freetext import without_supplied
-from opac.query import Search, rows_tree, search_tree
+from opac.index.freetext.rows import Wanted, without_supplied
+from opac.index.freetext.units import CONJUNCTIONS
+from opac.query import Search, parse_rows, search_tree
+from opac.search.ranking import Ranking
 from opac.settings import Library
 from opac.text import heading_key
 
-_GENERATED_TERMS = 20_000  # a row's length bounds its terms, and Work bounds their cost
+_GENERATED_TERMS = 20_000  # a row's length bounds its terms, and the Budget bounds their cost
 _GENERATED_DEPTH = 100
 _TITLE_IDS = (keys.TITLES, keys.TITLE_FORMS)
 _MOST_TITLES_READ = 200
 
 
 class Finder:
-    """One request's searches, which share their lookups and one allowance of work."""
+    """Runs the searches of one request, which share their lookups and one budget of work."""
 
     def __init__(self, catalog: Catalog, libraries: Mapping[str, Library]) -> None:
         self.catalog, self.libraries, self.budget = catalog, libraries, Budget()
@@ -33,6 +35,9 @@ class Finder:
     def finds(self, node: Node) -> bool:
         return bool(self.evaluation.run(node))
 
+    def count(self, node: Node) -> int:
+        return len(self.evaluation.run(node))
+
     def search(self, search: Search, empty_finds_all: bool = True) -> "Results":
         return Results(self, search, empty_finds_all)
 
@@ -40,9 +45,9 @@ class Finder:
 class Results:
     def __init__(self, finder: Finder, search: Search, empty_finds_all: bool) -> None:
         self.finder, self.catalog, self.search = finder, finder.catalog, search
-        self._rows = rows_tree(search, finder)
+        self.rows = parse_rows(search, finder)
         self._expert = parse(search.expr) if search.expr else None
-        tree = search_tree(self._rows, search, finder.libraries)
+        tree = search_tree(self.rows.tree if self.rows else None, search, finder.libraries)
         ours = spell(tree) if tree else ""
         self.expression = f"({ours}) AND ({search.expr})" if ours and search.expr else ours or search.expr
         if ours:
@@ -58,7 +63,7 @@ class Results:
 
     @cached_property
     def window(self) -> range:
-        """The positions to show, from 1. A window past the end becomes the last page."""
+        """Return the positions to show, from 1. A window past the end becomes the last page."""
         first, size = self.search.h1, self.search.size
         if first > self.total:
             return range(self.last_page, self.total + 1)
@@ -69,7 +74,7 @@ class Results:
         return max(self.total - 1, 0) // self.search.size * self.search.size + 1
 
     def before(self, search: Search) -> Search:
-        """The page that ends where this one starts."""
+        """Return the search for the page that ends where this one starts."""
         first = self.window.start
         return search.changed(h1=first - search.size) if first > search.size else search.changed(h2=first - 1)
 
@@ -77,44 +82,47 @@ class Results:
         return list(islice(self.documents(self.window.start - 1), len(self.window)))
 
     def documents(self, skip: int = 0) -> Iterator[int]:
-        """Every hit in order, less the first `skip`."""
+        """Yield every hit in order, less the first `skip`."""
         if self.search.sort != "relevance":
             yield from self.catalog.orderings[self.search.sort].walk(self.found, skip)
             return
         left = self.found
-        for tier in self._tiers():
-            members = left & tier
-            if len(members) > skip:
-                yield from self.catalog.orderings["newest"].walk(members, skip)
-            skip, left = max(skip - len(members), 0), left - members
-            if not left:
-                return
+        for titled in self._exact_titles():
+            if titled:
+                yield from self.catalog.orderings["ties"].walk(titled, skip)
+                skip, left = max(skip - len(titled), 0), left - titled
+        yield from Ranking(self.catalog, self.finder.evaluation, self._wanted(), left).walk(skip)
 
     def terms(self) -> list[Term]:
-        """What to highlight."""
-        return [term for tree in (self._rows, self._expert) if tree for term in wanted_terms(tree)]
+        """Return the terms to highlight."""
+        trees = (self.rows and self.rows.tree, self._expert)
+        return [term for tree in trees if tree for term in wanted_terms(tree)]
 
-    def _tiers(self) -> Iterator[Documents]:
-        """From the most relevant down. A lower tier is worked out only if the page reaches it."""
-        evaluation = self.finder.evaluation
-        for tree in filter(None, [self._rows or self._expert]):
-            typed = self._typed_titles(tree)
-            forms = (self.catalog.keys.keyed(number, key) for key in typed for number in _TITLE_IDS)
-            nearly = BitMap().union(*forms) & self.found
-            # "Café" comes before "Le café" and "Café : une histoire", which have the same keys.
-            if 1 < len(nearly) <= _MOST_TITLES_READ:
-                yield BitMap(one for one in nearly if heading_key(self.catalog.description(one).title) in typed)
-            yield nearly
-            for ids in ((keys.TITLE,), (keys.TITLE, keys.AUTHOR, keys.SUBJECT)):
-                yield evaluation.within(tree, ids) or BitMap()
-        yield self.found
+    def _wanted(self) -> list[Wanted]:
+        expert = wanted_terms(self._expert) if self._expert else ()
+        folded = (term._replace(text=heading_key(term.text)) for term in expert if keys.WORD_IDS.issuperset(term.ids))
+        return [*(self.rows.wanted if self.rows else ()), *(Wanted(term, term) for term in folded)]
 
-    def _typed_titles(self, tree: Node) -> set[str]:
+    def _exact_titles(self) -> tuple[Documents, Documents]:
+        """Return the hits whose title is what was typed, and those where an article or a subtitle is added to it."""
+        typed = self._typed_titles()
+        forms = (self.catalog.keys.keyed(number, key) for key in typed for number in _TITLE_IDS)
+        nearly = BitMap().union(*forms) & self.found
+        if not 1 < len(nearly) <= _MOST_TITLES_READ:
+            return BitMap(), nearly
+        # "Café", "Le café" and "Café : une histoire" have the same keys.
+        exact = BitMap(one for one in nearly if heading_key(self.catalog.description(one).title) in typed)
+        return exact, nearly - exact
+
+    def _typed_titles(self) -> set[str]:
         rows = enumerate(self.search.filled_rows)
-        texts = [row.text for at, row in rows if row.field in ("any", "title") and (row.operator != "NOT" or not at)]
-        if isinstance(tree, Term) and not self._rows:
-            texts = [tree.text]
-        return {heading_key(form) for text in texts for form in {text, without_supplied(text)}}
+        texts = {row.text for at, row in rows if row.field in ("any", "title") and (row.operator != "NOT" or not at)}
+        if isinstance(self._expert, Term) and not self.rows:
+            texts = {self._expert.text}
+        texts |= {without_supplied(text) for text in texts}
+        texts |= {text.replace("&", f" {word} ") for text in texts if "&" in text for word in CONJUNCTIONS}
+        typed = set(map(heading_key, texts))
+        return typed | {key.replace(f" {word} ", " ") for key in typed for word in CONJUNCTIONS}
 
     def _ticked(self) -> Documents:
         names = filter(None, (re.fullmatch(r"(.+)/([0-9]{1,15})", name) for name in self.search.ticked))

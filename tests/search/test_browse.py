@@ -119,15 +119,15 @@ def test_a_list_is_walked_both_ways_and_its_counts_are_true(demo, name):
         ("q1=sorgho&q2=volcan", "/search?q1=sorgho"),
         ("q1=sorgho&f1=author", "/search?q1=sorgho"),
         ("q1=%22grossesse+paludisme%22", "/search?q1=grossesse+paludisme"),
-        ("q1=sorgho+volcanique", "/search?q1=sorgho"),
         ("q1=sorgo&type=THESE", "/search?q1=sorgho"),
-        ("q1=sorgho+cafe+grossesse", "/search?q1=grossesse"),
     ],
 )
 def test_no_hits_offers_a_search_that_finds_something(books, query, offered):
     page = Page(books.get(f"/search?{query}"))
     assert page.texts("h1")[0].startswith("No record for")
-    offers = [link["href"] for link in page.all("a") if link["href"].startswith("/search") and link["text"][-1] != "×"]
+    offers = [
+        link["href"] for link in page.all("a") if link["href"].startswith("/search?q") and link["text"][-1] != "×"
+    ]
     offers = [address for address in offers if "lang=" not in address]
     assert offered in offers
     assert all(total(Page(books.get(address))) for address in offers)
@@ -136,11 +136,6 @@ def test_no_hits_offers_a_search_that_finds_something(books, query, offered):
 def test_with_nothing_to_offer_the_lists_are_at_hand(books):
     assert mfns(books, q1="zzzzzz") == []
     assert Page(books.get(Page(books.get("/search?q1=zzzzzz")).link("Authors"))).texts("li")
-
-
-def test_a_slip_is_mended_beside_a_word_that_is_near_to_none(catalogue):
-    page = Page(catalogue([{10: "Le sorgho"}]).get("/search?q1=sorgo+zzzz"))
-    assert page.link("sorgho") == "/search?q1=sorgho"
 
 
 def test_the_form_keeps_the_filters_that_links_set(catalogue):

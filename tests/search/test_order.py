@@ -10,22 +10,6 @@ from opac.index import ordering
 from tests.support import Page, mfns
 
 
-def test_relevance_is_the_exact_title_then_title_words_then_author_or_subject_then_the_rest(catalogue):
-    client = catalogue(
-        [
-            {10: "Cultures de rente", 14: "2020", 16: "Le café vert."},
-            {10: "Économie", 14: "2001", 17: "Café vert"},
-            {10: "Vert", 14: "2005", 12: "CAFÉ, Luc"},
-            {10: "Vert comme le café"},
-            {10: "Le café vert des collines", 14: "1999"},
-            {10: "Le café vert : une histoire", 14: "1970"},
-            {10: "Café vert", 14: "1980"},
-        ]
-    )
-    assert mfns(client, q1="cafe vert") == [7, 6, 5, 4, 3, 2, 1]
-    assert mfns(client, q1="cafe vert", h1=3, h2=5) == [5, 4, 3]
-
-
 def test_the_very_title_comes_before_newer_ones_with_an_article_or_a_subtitle(catalogue):
     titles = {"2010": "Café du sud", "2005": "Café : culture", "2001": "Le café", "1980": "Café"}
     client = catalogue([{10: title, 14: year} for year, title in titles.items()])

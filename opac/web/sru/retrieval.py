@@ -7,7 +7,7 @@ from pyroaring import BitMap
 
 from opac.expression import OR, Node, Term, join
 from opac.index.evaluation import Documents
-from opac.index.freetext import row_tree
+from opac.index.freetext.rows import parse_row
 from opac.profiles.languages import language_tags
 from opac.query import Search, filter_tree
 from opac.records.description import TYPES
@@ -96,7 +96,7 @@ def _words(clause: Clause, ids: tuple[int, ...], finder: Finder) -> list[Node]:
     index, relation, term = clause
     if relation in RANGE_RELATIONS:
         years = _years(relation, term)
-        return [row_tree(f"{years[0]}-{years[-1]}", ids, finder)] if years else []
+        return [parse_row(f"{years[0]}-{years[-1]}", ids, finder).tree] if years else []
     if relation == "any":
         return [tree for word in term.split() for tree in _words(Clause(index, "=", word), ids, finder)]
     text = _unescaped(term)
@@ -108,7 +108,7 @@ def _words(clause: Clause, ids: tuple[int, ...], finder: Finder) -> list[Node]:
     if relation == "adj":
         return [_phrase(text, ids)]
     # Lower the case and break up qualifiers, so that the term is never read as ISIS syntax.
-    return [row_tree(text.lower().replace("/(", "/ ("), ids, finder)] if text else []
+    return [parse_row(text.lower().replace("/(", "/ ("), ids, finder).tree] if text else []
 
 
 def _headings(clause: Clause, text: str) -> list[Node]:

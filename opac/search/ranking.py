@@ -1,0 +1,156 @@
+"""Order a set of records by how well each answers the words that were asked for.
+
+The model is BM25F: a word counts by its rarity, the field that holds it, and that field's length. All the records are
+scored that way on bitmaps. The best few are then read, to see how close together the words stand. Their number is
+fixed, so the order is the same on every page.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import islice
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+from pyroaring import BitMap
+
+from opac.index import keys
+from opac.index.catalog import Catalog
+from opac.index.evaluation import Documents, Evaluation
+from opac.index.freetext.rows import Wanted
+from opac.search.nearness import Nearness
+from opac.search.scores import Scores
+from opac.search.weights import WeighedWord, weigh
+from opac.text import words
+
+HEAD = 30  # records that are read
+_STEPS = 32  # rarity is rounded to this many steps, and the rarest word has the last
+
+# The points that a word earns, to be multiplied by its rarity.
+_HELD = 16  # anywhere in the record
+_AS_TYPED = 8  # in the form that was typed
+_TITLE = 18
+_SHORT_TITLE = 16  # and this too, in a title of average length
+_SUBJECT = 20
+_WHOLE_SUBJECT = 4  # the words are one whole subject heading
+_AUTHOR = 20
+_TEXT = 12  # in an abstract of average length; and again if it is there twice, three times and five times
+# Repetition tells what a text is about. But someone who types one or two words expects to see them in the title.
+_FEWEST_WORDS_FOR_REPETITION = 3
+_REPEATED = 3  # for each repetition in a shorter search
+
+_LENGTH_EFFECT = 0.4  # BM25's b × k1 / (k1 + 1)
+
+
+class _LengthPoints(NamedTuple):
+    """The points for a word in each record's title and abstract. A shorter field gives more."""
+
+    title: Scores
+    text: Scores
+
+
+_length_points: WeakKeyDictionary[Catalog, _LengthPoints] = WeakKeyDictionary()
+
+
+class Ranking:
+    def __init__(self, catalog: Catalog, evaluation: Evaluation, wanted: Sequence[Wanted], found: Documents) -> None:
+        self._catalog, self._run, self._found = catalog, evaluation.run, found
+        self._ties = catalog.orderings["ties"]
+        self._words = weigh(wanted, found, len(catalog.everything), evaluation) if len(found) > 1 else []
+        self._step = max((word.rarity for word in self._words), default=0) / _STEPS
+
+    def walk(self, skip: int = 0, read_head: bool = False) -> Iterator[int]:
+        """Yield the records from the best down, less the first `skip`.
+
+        The head is read if there are several words, or if `read_head` is true.
+        """
+        if skip < HEAD:
+            yield from self._head(read_head or len(self._words) > 1)[skip:]
+        yield from (document for document, _ in self._by_score(max(skip, HEAD)))
+
+    def _by_score(self, skip: int) -> Iterator[tuple[int, int]]:
+        for score, group, left in self._scores.groups(self._found, skip):
+            yield from ((document, score) for document in self._ties.walk(group, left))
+
+    @cached_property
+    def _scores(self) -> Scores:
+        scores, in_titles, in_texts = Scores(), Scores(), Scores()
+        is_short = sum(not word.is_stop_word for word in self._words) < _FEWEST_WORDS_FOR_REPETITION
+        for word in self._words:
+            steps = round(word.rarity / self._step)
+            if not steps or not (held := word.holders & self._found):
+                continue
+            scores.add(held, steps * _HELD)
+            scores.add(held & self._run(word.typed), steps * _AS_TYPED)
+            scores.add(held & self._in_field(word, keys.SUBJECT), steps * _SUBJECT)
+            scores.add(held & self._in_field(word, keys.AUTHOR), steps * _AUTHOR)
+            in_titles.add(held & self._in_field(word, keys.TITLE), steps)
+            in_texts.add(held := held & self._in_field(word, keys.ABSTRACT), steps)
+            for number in keys.REPEATED.values():
+                held = held and held & self._in_field(word, number)
+                if is_short:
+                    scores.add(held, steps * _REPEATED)
+                else:
+                    in_texts.add(held, steps)
+        if self._words:
+            typed = " ".join(word.typed.text for word in self._words)
+            scores.add(self._found & self._catalog.keys.keyed(keys.SUBJECTS, typed), _STEPS * _WHOLE_SUBJECT)
+            points = _points_by_length(self._catalog)
+            scores.add_multiple(in_titles, points.title)
+            scores.add_multiple(in_texts, points.text)
+        return scores
+
+    def _in_field(self, word: WeighedWord, number: int) -> Documents:
+        """Return the records that have the word in this field. Of a phrase, all its words are enough."""
+        keyed, found = self._catalog.keys.keyed, BitMap()
+        for term in word.terms:
+            if not term.ids or (keys.ABSTRACT if number in keys.CODE_IDS else number) in term.ids:
+                *first, last = words(term.text) or [term.text]
+                holders = keyed(number, last, term.truncated)
+                for other in first:
+                    holders = holders and holders & keyed(number, other)
+                found |= holders
+        return found
+
+    def _head(self, is_read: bool) -> list[int]:
+        scores = {document: score * self._step for document, score in islice(self._by_score(0), HEAD)}
+        if is_read:
+            nearness = Nearness(self._words)
+            for document in scores:
+                scores[document] += nearness.points(self._catalog.description(document))
+        return self._with_volumes_in_order(sorted(scores, key=lambda document: -scores[document]))
+
+    def _with_volumes_in_order(self, documents: list[int]) -> list[int]:
+        """Gather the volumes of a work at the place of the best one, unless they hold different wanted words."""
+        volumes = self._catalog.keys.keyed(keys.FEATURES, keys.IS_VOLUME) & BitMap(documents)
+        if len(volumes) < 2:
+            return documents
+        works: defaultdict[object, list[int]] = defaultdict(list)
+        for document in documents:
+            work: object = document
+            if document in volumes:
+                held = tuple(document in word.holders for word in self._words if not word.is_stop_word)
+                work = keys.work_and_volume(self._catalog.description(document))[0], held
+            works[work].append(document)
+        return [document for members in works.values() for document in self._ties.walk(BitMap(members))]
+
+
+def _points_by_length(catalog: Catalog) -> _LengthPoints:
+    if catalog not in _length_points:
+        titles = {keys.title_length_key(length): length for length in range(1, keys.LONGEST_TITLE + 1)}
+        texts = {keys.text_length_key(length): length for length in range(5, keys.LONGEST_TEXT + 10, 10)}
+        points = _LengthPoints(_by_length(catalog, titles, _SHORT_TITLE), _by_length(catalog, texts, _TEXT))
+        points.title.add(catalog.everything, _TITLE)
+        _length_points[catalog] = points
+    return _length_points[catalog]
+
+
+def _by_length(catalog: Catalog, lengths: dict[str, int], usual: int) -> Scores:
+    """Return `usual` points for a field of average length, more for a shorter and fewer for a longer one."""
+    classes = [(length, catalog.keys.keyed(keys.FEATURES, key)) for key, length in lengths.items()]
+    average = sum(length * len(some) for length, some in classes) / max(sum(len(some) for _, some in classes), 1)
+    points = Scores()
+    for length, documents in classes:
+        if documents:
+            points.add(documents, round(usual / (1 + _LENGTH_EFFECT * (length / average - 1))))
+    return points
