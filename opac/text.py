@@ -128,6 +128,7 @@ def _shaped(character: str) -> str:
 
 
 _SEPARATORS, _SHAPES = CharacterTable(_separated), CharacterTable(_shaped)
+_ASCII_SEPARATORS = bytes(code if chr(code).isalnum() else ord(" ") for code in range(256))  # bytes are quicker
 
 
 def shape(text: str) -> str:
@@ -142,10 +143,12 @@ def shape(text: str) -> str:
 
 def split(folded: str) -> list[str]:
     """Split folded text into words."""
-    if "+" not in folded and "#" not in folded:
-        return folded.translate(_SEPARATORS).split()
-    pieces = enumerate(SIGNED_LETTER.split(folded))
-    return [word for at, piece in pieces for word in ([piece] if at % 2 else piece.translate(_SEPARATORS).split())]
+    if "+" in folded or "#" in folded:
+        pieces = enumerate(SIGNED_LETTER.split(folded))
+        return [word for at, piece in pieces for word in ([piece] if at % 2 else piece.translate(_SEPARATORS).split())]
+    if folded.isascii():
+        return folded.encode().translate(_ASCII_SEPARATORS).decode().split()
+    return folded.translate(_SEPARATORS).split()
 
 
 def words(text: str) -> list[str]:

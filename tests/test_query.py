@@ -177,5 +177,5 @@ def test_the_original_form_only_needs_a_new_action(books, encoding):
 def test_the_original_form_filters_and_pages_without_any_library_being_set(catalogue):
     client = catalogue(BOOKS, more="")
     paging = {"H1^t3011^r13": "2", "H2^t3012^r13": "2"}
-    assert [hit["mfn"] for hit in post_old_form(client, "/search.json", **paging).json["records"]] == [2]
+    assert [hit["mfn"] for hit in post_old_form(client, "/search.json", **paging).json["records"]] == [4]
     assert post_old_form(client, "/search.json", **{"Type^t2900^r13": " and THESE/(1)"}).json["total"] == 1

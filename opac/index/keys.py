@@ -2,10 +2,10 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from itertools import compress
+from unicodedata import normalize
 
 from opac.index import filing
 from opac.profiles.marks import without_article
@@ -117,8 +117,9 @@ def _analysed(text: str) -> tuple[str, tuple[str, ...]]:
     return " ".join(split(folded)), tuple(joined_spellings(folded))
 
 
-def word_occurrences(description: Description) -> Iterator[Occurrence]:
-    """Yield each occurrence of each field that is searched word by word."""
+def word_occurrences(description: Description) -> list[Occurrence]:
+    """Return each occurrence of each field that is searched word by word."""
+    found: list[Occurrence] = []
     for value, number in compress(zip(description, _IDS, strict=True), description):
         if not number:
             continue
@@ -128,42 +129,55 @@ def word_occurrences(description: Description) -> Iterator[Occurrence]:
             texts += tuple(filed for shown, filed in description.filing if shown in texts and filed not in shown)
         for text in texts:
             words, more = _analysed(text)
-            yield number, words, (*more, *_standard_forms(number, text)) if number in (DATE, ISBN, ISSN) else more
+            if number in (DATE, ISBN, ISSN):
+                more += tuple(_standard_forms(number, text))
+            found.append((number, words, more))
     if description.organiser and not description.creators:
-        yield AUTHOR, *_analysed(description.organiser)
+        found.append((AUTHOR, *_analysed(description.organiser)))
     if description.year and str(description.year) not in description.date:
-        yield DATE, str(description.year), ()
+        found.append((DATE, str(description.year), ()))
     for role, form, _ in description.see_from:
-        yield _SEE_ROLES[role][0], *_analysed(form)
+        found.append((_SEE_ROLES[role][0], *_analysed(form)))
+    return found
 
 
-def whole_keys(description: Description) -> dict[int, list[str]]:
+def whole_keys(about: Description) -> dict[int, list[str]]:
     """Return the keys that are not split into words, by field id."""
+    authors, subjects = filed_authors(about), about.subjects
+    if about.filing:
+        authors, subjects = tuple(map(about.filed, authors)), tuple(map(about.filed, subjects))
+    title = (_analysed(filed_title(about))[0] or WORDLESS) if about.title else ""
+    marks = [*map(code_key, about.shelfmarks)]
+    decade = about.year and about.year // 10 * 10
     keys = {
-        number: [_analysed(filed)[0] or WORDLESS for _, filed in HEADINGS[number](description)]
-        for number in (TITLES, AUTHORS, SUBJECTS, SERIES_TITLES)
+        TITLES: [title] if title else [],
+        TITLE_FORMS: _title_forms(about.title, title),
+        AUTHORS: [_analysed(name)[0] or WORDLESS for name in authors],
+        SUBJECTS: [_analysed(subject)[0] or WORDLESS for subject in subjects],
+        BARCODE: [*map(code_key, about.barcodes)],
+        SHELFMARK: marks,
+        SHELF_ORDER: [filing.shelf_key(mark) + filing.END + mark for mark in marks],
+        SPELLINGS: _spellings(about),
+        FEATURES: [title_length_key(" ".join([_analysed(about.title)[0], *about.other_titles]).count(" ") + 1)],
+        **_shared_keys(about.database, about.type, about.languages, about.language_tags, about.entered, decade),
     }
-    keys[TITLE_FORMS] = _title_forms(description.title, keys[TITLES])
-    keys[SHELFMARK] = [*map(code_key, description.shelfmarks)]
-    keys[BARCODE] = [*map(code_key, description.barcodes)]
-    if description.control_number:
-        keys[CONTROL_NUMBER] = [whole_key(CONTROL_NUMBER, description.control_number)]
-    keys[SHELF_ORDER] = [filing.shelf_key(mark) + filing.END + mark for mark in keys[SHELFMARK]]
-    keys[NUMBERED_TITLES] = [
-        filing.title_key(title) + filing.END + title for title in keys[TITLES] if filing.has_number(title)
-    ]
-    keys[SPELLINGS] = _spellings(description)
-    if description.see_from:
-        keys |= {number: list(see_references(description, number)) for number in (SEE_AUTHORS, SEE_SUBJECTS)}
-    keys |= _ranking_keys(description)
-    return keys | _shared_keys(
-        description.database,
-        description.type,
-        description.languages,
-        description.language_tags,
-        description.entered,
-        description.year and description.year // 10 * 10,
-    )
+    if about.series:
+        keys[SERIES_TITLES] = [_analysed(series)[0] or WORDLESS for series in about.series_titles]
+    if about.control_number:
+        keys[CONTROL_NUMBER] = [whole_key(CONTROL_NUMBER, about.control_number)]
+    if is_numbered := filing.has_number(title):
+        keys[NUMBERED_TITLES] = [filing.title_key(title) + filing.END + title]
+    if (is_numbered or about.volume) and work_and_volume(about)[1]:
+        keys[FEATURES].append(IS_VOLUME)
+    if about.abstract:
+        text = _analysed(about.abstract)[0].split()
+        keys[FEATURES].append(text_length_key(len(text)))
+        repeated = [pair for pair in Counter(text).items() if pair[1] > 1 and len(pair[0]) > 2]
+        for times, number in REPEATED.items():
+            keys[number] = [word for word, count in repeated if count >= times]
+    if about.see_from:
+        keys.update({number: list(see_references(about, number)) for number in (SEE_AUTHORS, SEE_SUBJECTS)})
+    return keys
 
 
 @lru_cache(maxsize=4096)
@@ -188,7 +202,7 @@ def see_references(description: Description, number: int) -> dict[str, tuple[str
 
 def spelled_out(text: str) -> dict[str, str]:
     """Map each word that has an umlaut to its spelling without one: {"MULLER": "MUELLER"} for Müller."""
-    pairs = zip(words(text), words(text.upper().translate(_SPELLED_OUT)), strict=False)
+    pairs = zip(words(text), words(normalize("NFC", text).upper().translate(_SPELLED_OUT)), strict=False)
     return {word: other for word, other in pairs if word != other}
 
 
@@ -219,27 +233,13 @@ def text_length_key(words: int) -> str:
     return f"TEXT {min(words, LONGEST_TEXT) // 10}"
 
 
-def _ranking_keys(description: Description) -> dict[int, list[str]]:
-    titles = sum(_analysed(title)[0].count(" ") + 1 for title in (description.title, *description.other_titles))
-    keys = {FEATURES: [title_length_key(titles)]}
-    if work_and_volume(description)[1]:
-        keys[FEATURES].append(IS_VOLUME)
-    if description.abstract:
-        text = _analysed(description.abstract)[0].split()
-        keys[FEATURES].append(text_length_key(len(text)))
-        repeated = [pair for pair in Counter(text).items() if pair[1] > 1 and len(pair[0]) > 2]
-        for times, number in REPEATED.items():
-            keys[number] = [word for word, count in repeated if count >= times]
-    return keys
-
-
-def _title_forms(title: str, filed: list[str]) -> list[str]:
+def _title_forms(title: str, filed: str) -> list[str]:
     """Return the other keys that count as the exact title: with its article, and without its subtitle."""
-    forms = {_analysed(title)[0]}
-    if ":" in title:
-        proper = title.partition(":")[0]
-        forms |= {heading_key(proper), heading_key(without_article(proper))}
-    return sorted(forms - {"", *filed})
+    whole = _analysed(title)[0]
+    if ":" not in title:
+        return [whole] if whole and whole != filed else []
+    proper = title.partition(":")[0]
+    return sorted({whole, heading_key(proper), heading_key(without_article(proper))} - {"", filed})
 
 
 def _standard_forms(number: int, text: str) -> list[str]:
@@ -255,9 +255,12 @@ def _standard_forms(number: int, text: str) -> list[str]:
 
 
 def _isbn_forms(digits: str) -> list[str]:
-    from stdnum import isbn
+    """Return an ISBN in both its lengths. One of 13 digits has no other if it is wrong or starts with 979."""
+    from stdnum import ean
 
-    # An ISBN with a wrong check digit, or one that starts with 979, has no other form.
-    with suppress(ValueError):
-        return [isbn.to_isbn13(digits), isbn.to_isbn10(digits)]
-    return [digits]
+    body = digits[-10:-1]
+    check = sum(place * int(digit) for place, digit in enumerate(body, 1)) % 11
+    long = f"978{body}{ean.calc_check_digit('978' + body)}"
+    if len(digits) == 10:
+        return [long, digits]
+    return [long, body + "0123456789X"[check]] if digits == long else [digits]

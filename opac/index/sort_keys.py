@@ -21,7 +21,7 @@ def sort_keys_of(description: Description, whole: dict[int, list[str]]) -> dict[
     # "The World Bank" files under W, but "Le Goff, Jacques" under L.
     if description.creators and "," not in (name := description.filed(description.creators[0])):
         author = heading_key(without_article(name, "en"))
-    title = whole[keys.NUMBERED_TITLES][0].partition(filing.END)[0] if whole[keys.NUMBERED_TITLES] else heading
+    title = whole[keys.NUMBERED_TITLES][0].partition(filing.END)[0] if keys.NUMBERED_TITLES in whole else heading
     year, volume = description.year, ""
     age = str(9999 - (year or 0))
     if keys.IS_VOLUME in whole[keys.FEATURES]:

@@ -10,7 +10,7 @@ from weakref import WeakKeyDictionary
 from pyroaring import BitMap
 
 from opac.errors import RequestError
-from opac.expression import OR, Node, Term, join, wanted_terms
+from opac.expression import AND, OR, Node, Term, join, wanted_terms
 from opac.index import keys
 from opac.index.catalog import Catalog
 from opac.index.freetext.lexicon import stop_words
@@ -114,15 +114,19 @@ def _is_telling(term: Term) -> bool:
 def _guesses(finder: Finder, wanted: list[Wanted]) -> dict[Wanted, list[Term]]:
     """Return likely corrections for the words that find nothing.
 
-    If every word of a short search finds something, a mistake may have made another real word, so all are suspects.
+    If every word of a short search finds something, a mistake may have made another real word. A correction then
+    counts only if some record holds it together with all the other words.
     """
     plain = [one for one in dict.fromkeys(wanted) if _may_be_mistyped(one.typed)]
-    suspects = [one for one in plain if not finder.count(one.node)]
-    if not suspects and 1 < len(plain) <= _MOST_CORRECTED:
-        suspects = plain
-    suspects.sort(key=lambda one: -len(one.typed.text))
-    guesses = {one: _similar_words(finder, one.typed) for one in suspects[:_MOST_CORRECTED]}
-    return {one: similar for one, similar in guesses.items() if similar}
+    missing = sorted((one for one in plain if not finder.count(one.node)), key=lambda one: -len(one.typed.text))
+    guesses = {one: _similar_words(finder, one.typed) for one in missing[:_MOST_CORRECTED]}
+    if not missing and len(plain) <= _MOST_CORRECTED and len(set(wanted)) > 1:
+        for one in plain:
+            others = [other.node for other in wanted if other != one]
+            if finder.count(join(AND, others)):
+                similar = _similar_words(finder, one.typed)
+                guesses[one] = [guess for guess in similar if finder.count(join(AND, [guess, *others]))]
+    return {one: similar[:_MOST_GUESSES] for one, similar in guesses.items() if similar}
 
 
 def _may_be_mistyped(term: Term) -> bool:
@@ -131,7 +135,7 @@ def _may_be_mistyped(term: Term) -> bool:
 
 
 def _similar_words(finder: Finder, term: Term) -> list[Term]:
-    """Return the commonest words of the term's field that are one mistake away or, failing that, two."""
+    """Return the words of the term's field that are one mistake away or, failing that, two; commonest first."""
     from rapidfuzz.distance import OSA
     from rapidfuzz.process import extract
 
@@ -147,7 +151,7 @@ def _similar_words(finder: Finder, term: Term) -> list[Term]:
             if distance == most
         ]
         if found := sorted(filter(finder.count, similar), key=lambda other: (-finder.count(other), other.text)):
-            return found[:_MOST_GUESSES]
+            return found
     return []
 
 

@@ -29,15 +29,15 @@ _STEPS = 32  # rarity is rounded to this many steps, and the rarest word has the
 # The points that a word earns, to be multiplied by its rarity.
 _HELD = 16  # anywhere in the record
 _AS_TYPED = 8  # in the form that was typed
-_TITLE = 18
+_TITLE = 20
 _SHORT_TITLE = 16  # and this too, in a title of average length
-_SUBJECT = 20
-_WHOLE_SUBJECT = 4  # the words are one whole subject heading
-_AUTHOR = 20
+_SUBJECT = 22
+_WHOLE_SUBJECT = 2  # the words are one whole subject heading
+_AUTHOR = 22
 _TEXT = 12  # in an abstract of average length; and again if it is there twice, three times and five times
 # Repetition tells what a text is about. But someone who types one or two words expects to see them in the title.
 _FEWEST_WORDS_FOR_REPETITION = 3
-_REPEATED = 3  # for each repetition in a shorter search
+_REPEATED = 2  # for each repetition in a shorter search
 
 _LENGTH_EFFECT = 0.4  # BM25's b × k1 / (k1 + 1)
 

@@ -40,7 +40,7 @@ def in_order(catalogue, typed, records, others=()):
             [
                 {10: "La santé publique au Malawi rural"},
                 {10: "La publique santé au Malawi rural"},
-                {10: "La santé et l'opinion publique"},
+                {10: "La santé rurale, une opinion publique"},
             ],
         ),
         ("soil & water", [{10: "Soil and water"}, {10: "Soil water use", 17: ["Soil", "Water"]}]),
