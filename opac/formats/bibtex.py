@@ -4,7 +4,7 @@ import re
 from urllib.parse import quote
 
 from opac.formats.credits import Name, credits_of
-from opac.formats.genres import Genre, addresses, degree, degree_name, genre, school
+from opac.formats.genres import Genre, degree, degree_name, genre, link_urls, school
 from opac.records.description import Description
 from opac.text import fold
 
@@ -62,7 +62,7 @@ def bibtex(about: Description, page: str) -> str:
         "translator": _names(names.translators),
         "title": _protected(about.title),
         **{name: text.translate(_TEX) for name, text in plain.items()},
-        "url": quote([*addresses(about), page][0], safe="%/:?#[]@!$&'()*+,;="),
+        "url": quote([*link_urls(about), page][0], safe="%/:?#[]@!$&'()*+,;="),
     }
     lines = "".join(f"  {name} = {{{text}}},\n" for name, text in fields.items() if text)
     return f"@{entry}{{{_key(about)},\n{lines}}}\n\n"

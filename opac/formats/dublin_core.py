@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from opac.formats.credits import credits_of, texts
-from opac.formats.genres import addresses, degree_name, school
+from opac.formats.genres import degree_name, link_urls, school
 from opac.formats.marc21 import place_in_host
 from opac.profiles.punctuation import punctuate
 from opac.records.description import TYPES, Description
@@ -25,7 +25,7 @@ def dublin_core(about: Description, page: str) -> list[tuple[str, str]]:
         "type": [TYPES.get(about.type, ""), degree_name(about), about.medium],
         "format": [f"{about.extent} p." if about.extent.isdecimal() else about.extent],
         # An article's standard numbers are those of its host.
-        "identifier": [page, *addresses(about), *(() if about.host else numbers)],
+        "identifier": [page, *link_urls(about), *(() if about.host else numbers)],
         "source": [punctuate(("", about.host), (", ", place_in_host(about))), *numbers] if about.host else [],
         "language": about.language_tags,
         "relation": about.series,

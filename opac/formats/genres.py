@@ -49,6 +49,6 @@ def school(about: Description) -> str:
     return about.university or (found[1] if found else "")
 
 
-def addresses(about: Description) -> list[str]:
+def link_urls(about: Description) -> list[str]:
     """Return the URLs of the record's links, without their captions."""
     return [link.partition(" ")[0] for link in about.links]

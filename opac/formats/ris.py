@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from opac.formats.credits import Name, credits_of
-from opac.formats.genres import Genre, addresses, degree_name, genre, school
+from opac.formats.genres import Genre, degree_name, genre, link_urls, school
 from opac.records.description import Description
 
 _TYPES: dict[Genre, str] = {
@@ -47,7 +47,7 @@ def ris(about: Description, page: str) -> str:
         "AB": [about.abstract],
         "N1": about.notes,
         "CN": [" ; ".join(about.shelfmarks)],
-        "UR": [*addresses(about), page],
+        "UR": [*link_urls(about), page],
     }
     lines = [f"{tag}  - {' '.join(text.split())}" for tag, texts in tags.items() for text in texts if text]
     return "\r\n".join([*lines, "ER  - ", "", ""])

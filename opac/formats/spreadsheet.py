@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 
 from opac.errors import N_
-from opac.formats.genres import addresses
+from opac.formats.genres import link_urls
 from opac.formats.isbd import Translate
 from opac.records.description import TYPES, Description
 
@@ -32,7 +32,7 @@ _COLUMNS: dict[str, Callable[[Description], object]] = {
     N_("Location"): lambda about: about.location,
     N_("Shelf mark"): lambda about: about.shelfmarks,
     N_("Barcode"): lambda about: about.barcodes,
-    N_("Link"): lambda about: tuple(addresses(about)),
+    N_("Link"): lambda about: tuple(link_urls(about)),
     N_("Database"): lambda about: about.database,
     N_("Record number"): lambda about: about.mfn,
 }

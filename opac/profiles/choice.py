@@ -64,7 +64,14 @@ def choose_profile(
         if not _fit(better, sample).is_poor:
             change = "that field is taken for the date" if other.name == first.name else f"{other.name} is used instead"
             return replace(better, doubts=(f"{doubt}, so {change}. 'opac check' shows the result.",))
-    return replace(profile, doubts=(f"{doubt}. {_remedy(first, fit, settings, definitions, sample)}",))
+
+    line = "title = v24" if fit.lacks_titles else f"date = v{fit.missed_years}"
+    # A named profile stays, but it must not publish the staff notes of the kind that the database seems to be.
+    for other, _ in _detect(definitions, sample) if settings.profile else ():
+        if other.name != first.name and not _fit(other, sample).is_poor:
+            profile, line = corrected(_as_private(first, other)), f"profile = {other.name}"
+            break
+    return replace(profile, doubts=(f"{doubt}. Correct it under [database {settings.name}], as in '{line}'.",))
 
 
 def _fit(profile: Profile, sample: Sequence[Record]) -> Fit:
@@ -92,20 +99,6 @@ def _as_private(profile: Profile, other: Profile) -> Profile:
         filters=profile.filters | other.filters,
         hide=profile.hide or other.hide,
     )
-
-
-def _remedy(
-    profile: Profile,
-    fit: Fit,
-    settings: DatabaseSettings,
-    definitions: Sequence[FieldDefinition],
-    sample: Sequence[Record],
-) -> str:
-    line = "title = v24" if fit.lacks_titles else f"date = v{fit.missed_years}"
-    for other, _ in _detect(definitions, sample):
-        if other.name != profile.name and not _fit(other, sample).is_poor:
-            return f"Try 'profile = {other.name}' under [database {settings.name}]."
-    return f"Name the right field under [database {settings.name}], as in '{line}'."
 
 
 def _corrected(

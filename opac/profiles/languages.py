@@ -18,11 +18,11 @@ class Names(NamedTuple):
     """Names in the reader's language. Babel is slow to load, so the index stores those of the records' languages."""
 
     reader: str
-    kept: Mapping[str, str] = {}  # by language, as it was catalogued
+    stored: Mapping[str, str] = {}  # by language, as it was catalogued
 
     def language(self, catalogued: str) -> str:
-        if catalogued in self.kept:
-            return self.kept[catalogued]
+        if catalogued in self.stored:
+            return self.stored[catalogued]
         tags = _coded(catalogued, self.reader) or language_tags(catalogued)
         names = [language_name(tag, self.reader) for tag in tags]
         return ", ".join(names) if names and names[0].lower() != tags[0] else catalogued

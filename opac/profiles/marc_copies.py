@@ -21,6 +21,8 @@ Copy = dict[str, str]
 
 _PIECES = (876, 877, 878)  # each is a copy at the location of an 852
 _FIRST_LOCAL_TAG = 900
+# The subfields that tell a lost or lent copy from an available one.
+STATUS_SUBFIELDS = {"marc21": (952, "1q7"), "unimarc": (995, "2no")}
 _SUMMARIES = (866, 867, 868)
 _STAMP_DATE = re.compile(r"[0-9]{8}|[0-9]{2,4}[-/.][0-9]{2}[-/.][0-9]{2,4}")
 

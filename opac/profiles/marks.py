@@ -1,7 +1,7 @@
 """Clean a field's text, and read the marks that cataloguers put in it.
 
 `<Le >cacao` files under cacao; `<100=Cent>` shows 100 and files under Cent; `<cacao><export>` is a list. Heading mode
-would remove every `<`, also that of "pH < 7", so the marks are told from other text here.
+would remove every `<`, also that of "pH < 7", so this module tells the marks apart from other text.
 """
 
 import re

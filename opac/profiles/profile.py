@@ -129,10 +129,13 @@ class Profile:
         if not (lines := self._lines("items", record)):
             values["items"] = copies.implied_items(values, lambda role: self._lines(role, record))
             return
-        values["items"] = copies.listed_items(lines, values, is_literal)
+        items = copies.listed_items(lines, values, is_literal)
+        if self._hides_statuses:  # a copy that seems available may then be lost or lent
+            items = tuple(item._replace(status="") if item.status == "available" else item for item in items)
+        values["items"] = items
         for role, read in copies.FROM_ITEMS.items():
             if role not in self.roles:
-                values[role] = read(values["items"])
+                values[role] = read(items)
 
     def _values(self, record: Record, filing: Pairs, skipped: frozenset[int], is_literal: bool) -> dict[str, Any]:
         """Return each role's value. A field that no role prints in full, and is not `skipped`, goes to `other`."""
@@ -177,6 +180,11 @@ class Profile:
         if "items" in self.formats and "^t" in self.roles["items"].text:
             readers.append((listed, self.formats["items"].tags))
         return readers
+
+    @cached_property
+    def _hides_statuses(self) -> bool:
+        tag, codes = marc_copies.STATUS_SUBFIELDS.get(self.prepare, (0, ""))
+        return tag in self.filters and not all(self.filters[tag].apply(f"^{code}1") for code in codes)
 
     @cached_property
     def _copy_tags(self) -> set[int]:

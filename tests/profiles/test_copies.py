@@ -108,6 +108,11 @@ def test_a_copy_is_withdrawn_though_the_subfield_that_says_so_is_private(tmp_pat
     assert_hidden(client)
 
 
+def test_no_copy_is_called_available_if_due_dates_are_private(tmp_path):
+    client = publish(tmp_path, [book("Soil maps", "952   $bMAIN$pB1$q2031-05-01")], "private = 952^q")
+    assert Page(client.get("/record/main/1")).texts("td") == ["MAIN", "B1"]
+
+
 def test_a_local_field_that_the_library_names_is_not_dropped(catalogue):
     client = catalogue([MARC21 | {949: "  ^aAGR 7"}], database="shelfmarks = v949^a")
     assert mfns(client, q1="AGR 7", f1="shelfmark") == [1]
