@@ -62,12 +62,19 @@ def apache_configuration(name: str, site: Path) -> str:
 
 
 def boot_file(name: str, site: Path) -> str:
-    # Both systemd and cmd.exe read %% as %.
-    python = sys.executable.replace("%", "%%")
     if name.endswith(".bat"):
-        # A site that was made on another system cannot know where Python is on Windows.
-        return _render(name, python=python if os.name == "nt" else "py").replace("\n", "\r\n")
-    return _render(name, python=re.sub(r'["\\]', r"\\\g<0>", python), site=str(site).replace("%", "%%"), user=_user())
+        return _render(name, python=_python_in_batch_file(site)).replace("\n", "\r\n")
+    python = re.sub(r'["\\]', r"\\\g<0>", sys.executable)
+    return _render(name, python=python.replace("%", "%%"), site=str(site).replace("%", "%%"), user=_user())
+
+
+def _python_in_batch_file(site: Path) -> str:
+    if os.name != "nt":
+        return "py"  # the launcher, as a site made on another system cannot know where Python will be
+    if Path(sys.executable).is_relative_to(site.parent):
+        # As in the Windows zip. The whole folder can then be moved, and its name may have any letters.
+        return "%~dp0" + os.path.relpath(sys.executable, site / "boot").replace("%", "%%")
+    return sys.executable.replace("%", "%%")
 
 
 def _user() -> str:
