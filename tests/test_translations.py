@@ -61,8 +61,8 @@ def singular(message):
     return message if isinstance(message, str) else message[0]
 
 
-def catalogue(language):
-    for path in sorted((LOCALES / language).glob("*.po")):
+def catalogue(language, files="*.po"):
+    for path in sorted((LOCALES / language).glob(files)):
         with path.open("rb") as file:
             yield from (message for message in read_po(file, abort_invalid=True) if message.id)
 
@@ -75,7 +75,9 @@ def forms(message):
 def test_every_message_is_translated(language):
     translated = {singular(message.id) for message in catalogue(language) if all(forms(message)) and not message.fuzzy}
     assert len(messages()) > 100
-    assert sorted(messages() - translated) == []
+    # In Arabic, the meanings of coded fields fall back to English.
+    optional = {singular(message.id) for message in catalogue("fr", "codes.po")} if language == "ar" else set()
+    assert sorted(messages() - translated - optional) == []
 
 
 @pytest.mark.parametrize("language", TRANSLATED)

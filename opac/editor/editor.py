@@ -9,7 +9,7 @@ from opac.editor.record_file import Entry, RecordFile
 from opac.editor.worksheet import Worksheet
 from opac.errors import OpacError
 from opac.index.hidden import HideRules
-from opac.index.linking import authority_heading, is_authority, is_holdings
+from opac.index.linking import authority_heading, is_authority
 from opac.profiles.choice import SAMPLE, choose_profile
 from opac.records.database import database_files, open_database
 from opac.records.description import Description
@@ -49,6 +49,7 @@ class Editor:
             self.file.history.remember("profile", name if isinstance(name, str) else "")
             self.file.starts_as_marc = self.profile.prepare in ("marc21", "unimarc")
             self.file.refresh()
+            self.file.history.remember("encoding", settings.encoding or "")
         codec = self.file.codec
         self.layout = Layout(self.profile, definitions, sample, codec.is_marc)
         kind = f"{'MARC' if codec.is_marc else 'ISIS'} ISO 2709, {codec.encoding}, profile {self.profile.name}"
@@ -58,7 +59,7 @@ class Editor:
 
     def books(self) -> Iterator[Entry]:
         """Yield the bibliographic records."""
-        return (entry for entry in self.file.entries.values() if is_bibliographic(entry.record))
+        return (entry for entry in self.file.entries.values() if entry.is_bibliographic)
 
     def public(self, record: Record) -> Record:
         for gizmo in self.gizmos:
@@ -67,19 +68,15 @@ class Editor:
 
     def _describe(self, entry: Entry) -> Description:
         record = entry.record
-        if is_bibliographic(record):
+        if entry.is_bibliographic:
             return self.profile.describe(self.public(record), self.settings.name)
         found = authority_heading(record) if is_authority(record) else None
         fields = [found[1]] if found else [field for field in marc_fields(record) if field.tag in ("252", "852")]
         return Description(title=" ".join(text for field in fields for code, text in field.subfields if code.isalpha()))
 
     def worksheet(self, entry: Entry | None) -> Worksheet:
-        is_plain = entry is not None and not is_bibliographic(entry.record)
+        is_plain = entry is not None and not entry.is_bibliographic
         return Worksheet(self.layout, self.file.codec, entry.iso if entry else None, is_plain)
-
-
-def is_bibliographic(record: Record) -> bool:
-    return not is_authority(record) and not is_holdings(record)
 
 
 def _check_kind(settings: DatabaseSettings) -> list[str]:

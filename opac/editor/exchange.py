@@ -5,10 +5,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from opac.convert.targets import TARGETS, Style
-from opac.editor.editor import Editor, is_bibliographic
+from opac.editor.editor import Editor
 from opac.editor.record_file import Edit, Entry
 from opac.errors import N_, RequestError
 from opac.formats.marc21 import marc21_record
+from opac.index.linking import is_authority, is_holdings
 from opac.index.sources import open_with_profile
 from opac.profiles.profile import BUILT_IN
 from opac.records import iso2709, marc
@@ -51,7 +52,7 @@ def read_import(editor: Editor, path: Path, encoding: str | None, on_loss: OnLos
     entries = []
     for record in database.records(on_loss):
         if theirs.name == "generic" and marc.is_from_marc_file(record):
-            is_same_kind = marc.flavour(record) == editor.layout.flavour or not is_bibliographic(record)
+            is_same_kind = marc.flavour(record) == editor.layout.flavour or is_authority(record) or is_holdings(record)
         else:
             is_known = theirs.name != "generic" and ours.name in (*BUILT_IN, "generic")
             is_same_kind = theirs.prepare == ours.prepare and (theirs.name == ours.name or not is_known)
@@ -92,16 +93,16 @@ def _signs(entry: Entry, about: Description) -> Iterator[object]:
 def additions(editor: Editor, entries: list[Entry]) -> list[Edit]:
     """Return the edits that add these records. A MARC record whose 001 is missing or taken gets a new one."""
     file = editor.file
-    deleted, taken = file.history.deleted_numbers(), {"", *(entry.control_number for entry in file.entries.values())}
+    used, taken = file.history.used_numbers(), {"", *(entry.control_number for entry in file.entries.values())}
     incoming = {entry.control_number for entry in entries}
     fresh = (number.encode() for number in file.new_control_numbers() if number not in incoming)
     renumbered: dict[bytes, bytes] = {}
     edits = []
     for entry in entries:
         number, title, fields = entry.control_number, editor.describe(entry).title, entry.iso.fields
-        if editor.layout.is_marc and (number in taken or deleted.get(number, title) != title):
+        if editor.layout.is_marc and (number in taken or used.get(number, title) != title):
             new = next(fresh)
-            if number and is_bibliographic(entry.record):
+            if number and entry.is_bibliographic:
                 renumbered[number.encode("latin-1")] = new
             fields = [(b"001", new), *(field for field in fields if field[0] != b"001")]
         taken.add(number)

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
-from opac.editor.editor import Editor, is_bibliographic
+from opac.editor.editor import Editor
 from opac.editor.worksheet import INDICATORS, Heading, Row
 from opac.index.linking import authority_heading, is_authority
 from opac.profiles import marks
@@ -65,7 +65,7 @@ def _subfields(editor: Editor, tag: str, text: str) -> Subfields:
 def _in_authorities(editor: Editor, tag: str) -> Iterator[tuple[Subfields, list[str]]]:
     """Yield each accepted heading of this field's kind, with the texts that find it: its own and its "see" forms."""
     kind = editor.layout[tag]["authority"]
-    own = (entry.record for entry in editor.file.entries.values() if not is_bibliographic(entry.record))
+    own = (entry.record for entry in editor.file.entries.values() if not entry.is_bibliographic)
     for record in (*editor.authorities, *own):
         if not is_authority(record) or editor.hide.reason(record) or not (found := authority_heading(record)):
             continue

@@ -1,7 +1,6 @@
 """Keep the earlier versions of records in an SQLite file beside the file that is edited."""
 
 import os
-import shutil
 import sqlite3
 from collections.abc import Iterable, Sequence
 from contextlib import closing
@@ -15,7 +14,7 @@ CHANGES_KEPT = 10_000
 _SCHEMA = """
 CREATE TABLE IF NOT EXISTS steps (change INTEGER, time, action, title, old_key, old_data, new_key, previous_key);
 CREATE INDEX IF NOT EXISTS steps_by_change ON steps (change);
-CREATE TABLE IF NOT EXISTS deleted_numbers (number TEXT PRIMARY KEY, title);
+CREATE TABLE IF NOT EXISTS used_numbers (number TEXT PRIMARY KEY, title);
 CREATE TABLE IF NOT EXISTS settings (name TEXT PRIMARY KEY, value);
 """
 
@@ -40,7 +39,7 @@ class History:
         for statement in _SCHEMA.strip().splitlines():
             self._run(statement)
         if is_new and os.path.exists(edited):
-            shutil.copymode(edited, self.path)  # it holds the same private fields
+            self.path.chmod(edited.stat().st_mode & 0o666 | 0o600)  # it holds the same private fields
 
     def _run(self, statement: str, *values: object, rows: Iterable[Sequence[object]] | None = None) -> list[Any]:
         try:
@@ -52,10 +51,10 @@ class History:
         except sqlite3.Error as error:
             raise OpacError(f"{self.path}: {error}") from None
 
-    def add(self, steps: list[Step], deleted_numbers: dict[str, str]) -> int:
+    def add(self, steps: list[Step], used_numbers: dict[str, str]) -> int:
         """Record one change, forget the oldest beyond `CHANGES_KEPT`, and return the change's number."""
         change, now = self.last_change() + 1, datetime.now().isoformat(" ", "minutes")
-        self._run("REPLACE INTO deleted_numbers VALUES (?, ?)", rows=deleted_numbers.items())
+        self._run("REPLACE INTO used_numbers VALUES (?, ?)", rows=used_numbers.items())
         self._run("INSERT INTO steps VALUES (?,?,?,?,?,?,?,?)", rows=[(change, now, *step[2:]) for step in steps])
         self._run("DELETE FROM steps WHERE change <= ?", change - CHANGES_KEPT)
         return change
@@ -88,9 +87,9 @@ class History:
             key = found[-1].old_key
         return found
 
-    def deleted_numbers(self) -> dict[str, str]:
-        """Return the 001 of every record that was ever deleted, with its title. No other record may have one."""
-        return dict(self._run("SELECT * FROM deleted_numbers"))
+    def used_numbers(self) -> dict[str, str]:
+        """Return the 001 and title of every record that was ever saved or deleted. No other may have that 001."""
+        return dict(self._run("SELECT * FROM used_numbers"))
 
     def remember(self, name: str, value: str) -> str:
         """Store a setting if `value` is not empty, and return the stored one."""

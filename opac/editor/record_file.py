@@ -18,8 +18,10 @@ from filelock import FileLock
 from opac.editor.codec import Codec
 from opac.editor.history import History, Step
 from opac.errors import N_, OpacError, RequestError
+from opac.index.linking import is_authority, is_holdings
 from opac.records import iso2709
 from opac.records.atomic import atomic_write
+from opac.records.paths import error_reason
 from opac.records.record import Record
 from opac.text import fold
 
@@ -41,6 +43,10 @@ class Entry:
     @cached_property
     def record(self) -> Record:
         return self._codec.decoder.record(self.iso)
+
+    @cached_property
+    def is_bibliographic(self) -> bool:
+        return not is_authority(self.record) and not is_holdings(self.record)
 
     @cached_property
     def control_number(self) -> str:
@@ -72,7 +78,7 @@ class RecordFile:
         self.path = path.resolve()
         self.lock = FileLock(f"{self.path}.lock", timeout=120)
         self.history = History(self.path)
-        self.encoding = self.history.remember("encoding", encoding or "") or None
+        self.encoding = encoding or self.history.remember("encoding", "") or None
         self.starts_as_marc = False
         self.entries: dict[str, Entry] = {}
         self._data: bytes | None = None
@@ -83,7 +89,7 @@ class RecordFile:
         try:
             data = self.path.read_bytes() if self._stamp or self._data else b""
         except OSError as error:
-            raise OpacError(f"{self.path}: cannot be read ({error.strerror})") from None
+            raise OpacError(f"{self.path}: cannot be read ({error_reason(error)})") from None
         if data == self._data and self.entries:
             return
         losses: list[str] = []
@@ -124,7 +130,7 @@ class RecordFile:
 
     def new_control_numbers(self) -> Iterator[str]:
         """Yield numbers above those of all present and deleted records."""
-        used = [*self.history.deleted_numbers(), *(entry.control_number for entry in self.entries.values())]
+        used = [*self.history.used_numbers(), *(entry.control_number for entry in self.entries.values())]
         return map(str, count(max((int(text) for text in used if re.fullmatch("[0-9]{1,18}", text)), default=0) + 1))
 
     def change(self, action: str, edits: list[Edit]) -> int:
@@ -140,7 +146,8 @@ class RecordFile:
             old_key, old_data = (old_keys[old], old.data) if old else ("", b"")
             new_key = new_keys[new] if new else ""
             steps.append(Step(0, "", action, title, old_key, old_data, new_key, previous.get(old_key, "")))
-        change = self.history.add(steps, {old.control_number: title for old, new, title, _ in edits if old and not new})
+        numbers = {entry.control_number: edit.title for edit in edits for entry in (edit.old, edit.new) if entry}
+        change = self.history.add(steps, numbers)
         try:
             self._write(data)
         except OpacError:
@@ -185,7 +192,7 @@ class RecordFile:
             except OSError as error:
                 # Windows cannot replace a file while the catalogue is reading it.
                 if not isinstance(error, PermissionError) or time.monotonic() > deadline:
-                    raise OpacError(f"{self.path}: cannot be written ({error.strerror})") from None
+                    raise OpacError(f"{self.path}: cannot be written ({error_reason(error)})") from None
                 time.sleep(0.5)
 
     def _replace(self, data: bytes) -> None:

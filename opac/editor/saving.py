@@ -30,22 +30,23 @@ class Checked(NamedTuple):
 def checked_record(editor: Editor, sheet: Worksheet, is_new: bool, _: Translate) -> Checked:
     """Return the worksheet's record. A new MARC record gets its 001."""
     codec, original = sheet.codec, sheet.original
-    rows = [row for row, field in sheet.fields()]
-    fields = [field for row, field in sheet.fields()]
+    gets_number = is_new and sheet.layout.is_marc
+    drafts = {row: field for row, field in sheet.fields() if not (gets_number and row.tag == "001")}
+    rows, fields = list(drafts), list(drafts.values())
     if not fields:
         _title_box(editor, sheet).problem = _("The record has no title.")
         return Checked(None)
     if sheet.layout.is_marc:
         now = datetime.now().strftime("%Y%m%d%H%M%S.0")
         fields = [field._replace(text=now) if field.tag == "005" else field for field in fields]
-    if sheet.layout.is_marc and is_new:
+    if gets_number:
         rows, fields = [rows[0], *rows], [DraftField("001", next(editor.file.new_control_numbers())), *fields]
     leader, fields = codec.declare(sheet.leader, fields, original, sheet.layout.flavour)
     entry = _written(sheet, leader, rows, fields, _)
     if entry is None or sheet.is_plain:
         return Checked(entry)
     about = editor.describe(entry)
-    if is_new and sheet.layout.is_marc and about.year:
+    if gets_number and about.year:
         year, tag = f"{about.year:04}", sheet.layout.entered[0]
         fields = [each._replace(text=_BLANK_YEAR.sub(year, each.text)) if each.tag == tag else each for each in fields]
         entry = _written(sheet, leader, rows, fields, _)

@@ -15,7 +15,7 @@ from flask import Response, abort, current_app, redirect, request
 from werkzeug.utils import secure_filename
 
 from opac.editor import exchange, headings
-from opac.editor.editor import Editor, is_bibliographic
+from opac.editor.editor import Editor
 from opac.editor.pick_lists import control
 from opac.editor.preview import display
 from opac.editor.record_file import CHANGED, Edit, Entry, searchable
@@ -45,7 +45,7 @@ def _editor() -> Editor:
 def _render(template: str, status: int = 200, **values: Any) -> Response:
     editor = _editor()
     done = editor.file.history.steps(request.args.get("done", 0, type=int))
-    shared = {"editor": editor, "display": partial(display, editor), "is_bibliographic": is_bibliographic}
+    shared = {"editor": editor, "display": partial(display, editor)}
     values |= shared | {"token": current_app.extensions["token"], "done": done, "ACTIONS": ACTIONS}
     return RequestState.current().render(f"editor/{template}.html", status, **values)
 
@@ -195,7 +195,8 @@ def _save(sheet: Worksheet, hidden: dict[str, str], ignores_warnings: bool) -> A
     key = hidden["replaces"]
     old = file.entries.get(key)
     if key and old is None:
-        return _show(sheet, hidden, 409, error=RequestState.current().translate(CHANGED), conflict=[file.current(key)])
+        theirs = file.current(key) or _with_same_number(sheet)
+        return _show(sheet, hidden, 409, error=RequestState.current().translate(CHANGED), conflict=[theirs])
     if old and old.data == base64.b64decode(hidden["original"]) and is_unchanged(sheet):
         return _redirect(f"record/{key}", remark="unchanged")
     entry, has_warnings = checked_record(editor, sheet, old is None, RequestState.current().translate)
@@ -206,6 +207,13 @@ def _save(sheet: Worksheet, hidden: dict[str, str], ignores_warnings: bool) -> A
     return _redirect(
         f"record/{entry.key}", done=change, remark="" if hidden["seen"] == file.loaded_version else "merged"
     )
+
+
+def _with_same_number(sheet: Worksheet) -> Entry | None:
+    """Return the MARC record that has the worksheet's 001. The history does not know what other programs changed."""
+    numbers = [row.boxes[0].text.strip() for row in sheet.rows if row.tag == "001" and sheet.layout.is_marc]
+    entries = _editor().file.entries.values()
+    return next((entry for entry in entries if entry.control_number and entry.control_number in numbers), None)
 
 
 def delete(key: str) -> Any:

@@ -114,12 +114,18 @@ class Worksheet:
     def read(self, form: "MultiDict[str, str]") -> None:
         """Rebuild the rows from a submitted form. `name` says how the controls are named."""
         for described in form.getlist("row"):
-            stored = self._stored_row(int(described[1:])) if described[0] == "@" else Row(described[:3], None, [])
-            self.rows.append(stored)
+            if re.fullmatch("[ -?A-~][ -~]{2}", described):
+                self.rows.append(Row(described, None, []))
+            else:
+                self.rows.append(self._stored_row(int(described.removeprefix("@"))))
         originals = [row.boxes for row in self.rows]
         for row in self.rows:
             row.boxes = []
-        boxes = [(name, found) for name in form if (found := re.fullmatch(r"(\d+)\.\d+\.(?:@(\d+)|(\w*))", name))]
+        boxes = [
+            (name, found)
+            for name in form
+            if (found := re.fullmatch(r"(\d+)\.\d+\.(?:@(\d+)|([a-zA-Z0-9]?|ind))", name))
+        ]
         for name, found in sorted(boxes, key=lambda each: int(each[0].split(".")[1])):
             box = originals[int(found[1])][int(found[2])] if found[2] else Box(found[3])
             box.text = re.sub("[\0-\x1f]+", " ", unicodedata.normalize("NFC", form[name]))

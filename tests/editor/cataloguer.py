@@ -1,7 +1,9 @@
 """Use the editor's forms as a browser would, without the cost of one."""
 
+import os
 import re
 from html.parser import HTMLParser
+from pathlib import Path
 
 from werkzeug.datastructures import MultiDict
 
@@ -13,7 +15,8 @@ from tests.support import Page
 
 
 def editor_app(path, url="", **database):
-    settings = load_settings(path)
+    # One folder for the compiled templates saves each test from compiling them.
+    settings = load_settings(path)._replace(index_folder=Path(os.environ["XDG_CACHE_HOME"]))
     return create_editor(Editor(settings.databases[0]._replace(**database)), settings, url)
 
 
@@ -47,6 +50,8 @@ class Sheet(HTMLParser):
 
     def handle_starttag(self, tag, attributes):
         given = dict(attributes)
+        if tag == "datalist":
+            self.controls.append({"field": "", "named": {"label": ""}, "form": None, "value": "", "options": {}})
         if tag == "form":
             self._action = given
         elif tag == "legend":
@@ -112,3 +117,14 @@ class Sheet(HTMLParser):
 
 def visit(client, url="/"):
     return Sheet(client, client.get(url))
+
+
+def book(number, title, *more):
+    """A UNIMARC record."""
+    general = b"100   $a20200101d1999    u  y0frey50      ba"
+    return iso([b"001 %d" % number, general, b"200 1 $a" + title.encode(), *more])
+
+
+def retitled(sheet, title, tag="200"):
+    sheet[tag, "Title"] = title
+    return sheet.press("Save")
