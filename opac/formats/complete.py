@@ -1,27 +1,18 @@
 """Build the rows of COMPLET: every public field of a record, under its label."""
 
-import re
 from collections.abc import Iterator
 from typing import Any
 
 from opac.formats.codes.table import code_list
 from opac.formats.entries import Entry, Links, label_of, merged
 from opac.formats.isbd import Translate
-from opac.profiles import babinat, marks
+from opac.profiles import babinat, lilacs, marks
 from opac.profiles.languages import Names
 from opac.records.description import TYPES, Description
 from opac.records.marc import is_from_marc_file
 from opac.records.record import Record
 
 _KINDS = {"authors": "author", "bodies": "author", "subjects": "subject", "series": "series", "links": "web"}
-# The subfields of LILACS that would read badly as a list with commas: tags, a pattern, and its replacement.
-_LILACS = (
-    ((12, 13, 18, 19, 25, 83, 85), r"\^i[A-Za-z]{2}$", ""),  # the language
-    ((10, 16, 23), r"\^r[^^]*", ""),  # the degree of responsibility
-    ((87, 88), r"\^s", " -- "),
-    ((14,), r"\^l", "-"),
-    ((8,), r"^.*\^[iu](https?:[^^]*).*", r"\1"),
-)
 
 
 def labelled(record: Record, about: Description, profile: dict[str, Any], _: Translate, names: Names) -> list[Entry]:
@@ -51,13 +42,11 @@ def _texts(record: Record, tag: int, profile: dict[str, Any], *, is_list: bool) 
     if profile["prepare"] == "babinat":
         texts = [item for text in texts for item in babinat.items(tag, text)]
     if profile["name"] == "lilacs":
-        for tags, pattern, replacement in _LILACS:
-            texts = [re.sub(pattern, replacement, text) for text in texts] if tag in tags else texts
-    if profile.get("is_spreadsheet"):  # there, `<` and `>` are text and not filing marks
-        return filter(None, (marks.shown(text, True) for text in texts))
-    if is_list:
+        texts = [lilacs.readable(tag, text) for text in texts]
+    is_literal = bool(profile.get("is_spreadsheet")) or is_from_marc_file(record)
+    if is_list and not is_literal:
         texts = [heading for text in texts for heading in marks.headings(text)]
-    return filter(None, map(marks.shown, texts))
+    return filter(None, (marks.shown(text, is_literal) for text in texts))
 
 
 def _in_words(text: str, tag: int, label: str, profile: dict[str, Any], _: Translate, names: Names) -> str:
