@@ -99,6 +99,8 @@ class Folders:
         text = read_text(path, self.settings.encoding)
         if self.settings.encoding or not 0 < len(_accents(text)) <= _FEW_CHARACTERS:
             return text
+        if read_text(path, "cp1252") == read_text(path, "cp850"):  # it is Unicode
+            return text
         others = [sample for other, sample in self._samples.items() if other != path]
         if not others:
             return text
