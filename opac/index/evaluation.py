@@ -18,7 +18,6 @@ from opac.index.places import (
 )
 
 Documents = AbstractBitMap  # never changed once made, so that sets can be shared
-Posting = tuple[str, int, int, int]  # key, id, occ, cnt
 
 # Work is counted in steps of about a microsecond.
 MAX_WORK = 3_000_000
@@ -66,18 +65,6 @@ class Evaluation:
                 found = found | self.run(operand)
             elif found:
                 found = found & self.run(operand) if operator == AND else found - self.run(operand)
-        return found
-
-    def within(self, node: Node, ids: tuple[int, ...]) -> Documents | None:
-        """Return the documents that hold the wanted terms in these fields, or None if no term applies to them."""
-        if isinstance(node, Term):
-            common = tuple(number for number in ids if not node.ids or number in node.ids)
-            return BitMap.union(*(self.run(node._replace(ids=(one,))) for one in common), BitMap()) if common else None
-        found = self.within(node.first, ids)
-        for operator, operand in node.rest:
-            other = None if operator == NOT else self.within(operand, ids)
-            if other is not None:
-                found = other if found is None else found | other if operator == OR else found & other
         return found
 
     def _by_position(self, chain: Chain) -> Documents:

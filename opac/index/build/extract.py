@@ -4,13 +4,14 @@ import hashlib
 import marshal
 from array import array
 from collections import defaultdict
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 from opac.index import keys
 from opac.index.build.change_log import content_digest
 from opac.index.build.merge import pack_sort_keys
-from opac.index.fst import Fst
+from opac.index.fst import Fst, Posting
 from opac.index.keyspaces import OURS, field_name, fst_space
 from opac.index.places import RESPELLED, stored_place
 from opac.index.record_store import pack_entry, pack_record, unpack_record
@@ -21,6 +22,8 @@ from opac.records.gizmo import Gizmo
 from opac.records.record import LINKED_TAGS, Record
 
 _UNDESCRIBED = Description()
+# Each step runs on this many records before the next step starts, which keeps its code in the processor's cache.
+_CHUNK = 150
 
 
 class ExtractionRules(NamedTuple):
@@ -59,47 +62,75 @@ def source_digest(packed: bytes) -> int:
 
 def extract(rules: ExtractionRules, database: int, first: int, records: list[bytes]) -> Batch:
     """Index some results of `pack_record` as the documents numbered from `first`."""
-    entries, digests = [], array("Q")
-    ours: Columns = defaultdict(_Column)
-    theirs: Columns = defaultdict(_Column)
-    sort_keys: defaultdict[str, list[Any]] = defaultdict(list)
-    for document, packed in enumerate(records, first):
-        record = source = unpack_record(packed)
-        for gizmo in rules.gizmos:
-            record = Record(record.mfn, [(tag, gizmo.apply(text)) for tag, text in record.fields])
-        description = _UNDESCRIBED
-        if rules.profile:
-            record = rules.profile.public(record)
-            description = rules.profile.describe(record, rules.name)
-            whole = keys.whole_keys(description)
-            _post_description(ours, document, description, whole)
-            for name, key in sort_keys_of(description, whole).items():
-                sort_keys[name].append(key)
-            if not record.by_tag.keys().isdisjoint(LINKED_TAGS):
-                record = record.without(LINKED_TAGS)
-        sort_keys["mfn"].append(database << 48 | record.mfn)
-        for key, number, occurrence, count in rules.fst.postings(record) if rules.fst else ():
-            column = theirs[number + 1]
-            column.keys.append(key.replace("\n", " "))  # an upper-case table may turn a letter into anything
-            column.documents.append(document)
-            column.places.append(stored_place(occurrence, count))
-        stored = packed if record is source else pack_record(record)
-        entries.append(pack_entry(record, description))
-        digests.extend((source_digest(packed), record.mfn, content_digest(stored, description)))
-    spaces = {OURS: ours, fst_space(database): theirs}
-    postings = {
-        field_name(space, number): _pack(column)
-        for space, columns in spaces.items()
-        for number, column in columns.items()
-        if column.keys
-    }
-    return Batch(entries, postings, pack_sort_keys(sort_keys), digests)
+    extraction = _Extraction(rules, database)
+    for at in range(0, len(records), _CHUNK):
+        extraction.add(first + at, records[at : at + _CHUNK])
+    return extraction.finish()
 
 
-def _post_description(columns: Columns, document: int, description: Description, whole: dict[int, list[str]]) -> None:
+class _Extraction:
+    def __init__(self, rules: ExtractionRules, database: int) -> None:
+        self._rules, self._database = rules, database
+        self._entries: list[bytes] = []
+        self._digests = array("Q")
+        self._ours: Columns = defaultdict(_Column)
+        self._theirs: Columns = defaultdict(_Column)
+        self._sort_keys: defaultdict[str, list[Any]] = defaultdict(list)
+
+    def add(self, first: int, packed: list[bytes]) -> None:
+        name, profile, fst, gizmos = self._rules
+        records = sources = list(map(unpack_record, packed))
+        for gizmo in gizmos:
+            records = [Record(one.mfn, [(tag, gizmo.apply(text)) for tag, text in one.fields]) for one in records]
+        descriptions = [_UNDESCRIBED] * len(records)
+        if profile:
+            records = list(map(profile.public, records))
+            descriptions = [profile.describe(record, name) for record in records]
+            records = [
+                one if one.by_tag.keys().isdisjoint(LINKED_TAGS) else one.without(LINKED_TAGS) for one in records
+            ]
+            self._add_descriptions(first, descriptions)
+        if fst:
+            for document, record in enumerate(records, first):
+                _post_own_keys(self._theirs, document, fst.postings(record))
+        self._sort_keys["mfn"] += [self._database << 48 | record.mfn for record in records]
+        self._entries += map(pack_entry, records, descriptions)
+        for data, source, record, description in zip(packed, sources, records, descriptions, strict=True):
+            public = data if record is source else pack_record(record)
+            self._digests.extend((source_digest(data), record.mfn, content_digest(public, description)))
+
+    def _add_descriptions(self, first: int, descriptions: list[Description]) -> None:
+        wholes = list(map(keys.whole_keys, descriptions))
+        occurrences = [list(keys.word_occurrences(description)) for description in descriptions]
+        for document, (words, whole) in enumerate(zip(occurrences, wholes, strict=True), first):
+            _post_our_keys(self._ours, document, words, whole)
+        for sort_keys in map(sort_keys_of, descriptions, wholes):
+            for ordering, key in sort_keys.items():
+                self._sort_keys[ordering].append(key)
+
+    def finish(self) -> Batch:
+        spaces = {OURS: self._ours, fst_space(self._database): self._theirs}
+        postings = {
+            field_name(space, number): _pack(column)
+            for space, columns in spaces.items()
+            for number, column in columns.items()
+            if column.keys
+        }
+        return Batch(self._entries, postings, pack_sort_keys(self._sort_keys), self._digests)
+
+
+def _post_own_keys(columns: Columns, document: int, postings: Iterable[Posting]) -> None:
+    for key, number, occurrence, count in postings:
+        column = columns[number + 1]
+        column.keys.append(key.replace("\n", " "))  # an upper-case table may turn a letter into anything
+        column.documents.append(document)
+        column.places.append(stored_place(occurrence, count))
+
+
+def _post_our_keys(columns: Columns, document: int, texts: list[keys.Occurrence], whole: dict[int, list[str]]) -> None:
     one = array("I", [document])
     occurrences: dict[int, int] = {}
-    for number, text, more in keys.word_occurrences(description):
+    for number, text, more in texts:
         column, words = columns[number], text.split()
         occurrence = occurrences[number] = occurrences.get(number, 0) + 1
         column.keys += words
