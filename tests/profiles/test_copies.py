@@ -130,6 +130,11 @@ def test_the_record_page_begins_with_the_copies_and_ends_with_the_cataloguing_da
     assert "3 copies" not in page.text
 
 
+def test_the_record_page_links_to_its_neighbours_on_the_shelf(tmp_path):
+    client = publish(tmp_path, [book("Rivers", "952   $o551.48"), book("Soil maps", "952   $o631.4")])
+    assert "Rivers" in Page(client.get(Page(client.get("/record/main/2")).link("Nearby on the shelf"))).text
+
+
 def test_a_hit_with_no_copy_on_the_shelf_says_so(tmp_path):
     lost, here = "952   $11$bMAIN$oA$pB1", "952   $bMAIN$oA$pB2"
     client = publish(tmp_path, [book("Gone", lost), book("Here", lost, here)])
