@@ -1,11 +1,14 @@
 """Hold what lasts as long as the app (`AppState`), and what lasts for one request (`RequestState`)."""
 
 from collections.abc import Callable, Hashable, Iterable
-from functools import cache, cached_property, lru_cache, partial
+from functools import cache, lru_cache, partial
 from typing import Any
 
 from flask import Response, current_app, g, request
 from markupsafe import Markup
+
+# Before Python 3.12, the one in functools has a lock, so that one reader's slow search would hold up all the others.
+from werkzeug.utils import cached_property
 
 from opac.errors import N_, RequestError
 from opac.formats.highlight import Highlighter
@@ -167,8 +170,8 @@ class RequestState:
         """Return the code of each other language, with this page's URL in that language."""
         pairs = [] if isinstance(self._parameters, RequestError) else self._parameters
         kept = [pair for pair in pairs if pair[1].strip() and pair[0] != "lang"]
-        address = self.addresses.page(self.addresses.path(request.path), [*kept, ("lang", "")], lang="")
-        return [(language, address + language) for language in LANGUAGES if language != self.language]
+        url = self.addresses.page(self.addresses.path(request.path), [*kept, ("lang", "")], lang="")
+        return [(language, url + language) for language in LANGUAGES if language != self.language]
 
     def render(self, template: str, status: int = 200, mimetype: str = "text/html", **values: Any) -> Response:
         context = {"visit": self, "to": self.addresses, "_": self.translate, "ngettext": self.ngettext}

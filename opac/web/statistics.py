@@ -24,7 +24,7 @@ TEXTS_LAST = timedelta(days=730)  # long enough for last year's report
 
 _CRAWLER = re.compile(r"(?i)(?<!cu)bot\b|bot/|crawl|spider|slurp|preview|externalhit|whatsapp|\+https?://")
 # An e-mail address, or a number as long as a phone's or an identity card's. A range of years is neither.
-_PERSONAL = re.compile(r"\S+@\S+|(?P<years>\b(?:1\d|20)\d\d[- ]+(?:1\d|20)\d\d\b)|\d(?:[-. /()]{0,2}\d){5,}x?")
+_PERSONAL = re.compile(r"(?<!\S)\S+@\S+|(?P<years>\b(?:1\d|20)\d\d[- ]+(?:1\d|20)\d\d\b)|\d(?:[-. /()]{0,2}\d){5,}x?")
 
 log = logging.getLogger("opac")
 

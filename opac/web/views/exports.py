@@ -62,12 +62,12 @@ def record(database: str, mfn: int, extension: str) -> Response:
 
 
 def _export_format(state: RequestState, extension: str) -> ExportFormat:
-    catalog, addresses = state.catalog, state.addresses.absolute()
+    catalog, urls = state.catalog, state.addresses.absolute()
 
     def described(write: Callable[[Description, str], str]) -> Callable[[int], bytes]:
         def entry(document: int) -> bytes:
             about = catalog.description(document)
-            return write(about, addresses.record(about, lang="")).encode()
+            return write(about, urls.record(about, lang="")).encode()
 
         return entry
 
