@@ -173,8 +173,7 @@ class Watcher:
     def poll(self) -> None:
         # A new privacy rule in the settings stops the catalogue until the index follows it.
         if (state := fingerprint_of(None, [self._source])) != self._source_state:
-            self._source_state = state  # so an error in the settings is reported once
-            self._jobs = index_jobs(load_settings(self._source))
+            self._jobs, self._source_state = index_jobs(load_settings(self._source)), state
         fingerprints = [job.fingerprint() for job in self._jobs]
         self._quiet = self._quiet + 1 if fingerprints == self._fingerprints else 0
         self._fingerprints = fingerprints

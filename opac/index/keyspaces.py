@@ -28,7 +28,7 @@ from opac.text import fold, in_word, split
 OURS = "k"
 
 # Costs, in the steps of a Budget.
-_LOOKUP = 150  # the most that the documents of one key or prefix take, since costlier sets are stored
+_LOOKUP = 150  # of the documents of a key or prefix. None costs much more, since costly sets are stored
 _READ, _SORT_POSTING = 15, 2
 
 WantedKey = tuple[str, bool]  # a key, and whether it is truncated
