@@ -49,6 +49,9 @@ def fst_space(database: int) -> str:
     return f"fst{database}"
 
 
+_ANY_FIELD = field_name(OURS, keys.ANY)
+
+
 class _Space:
     def __init__(self, name: str, dictionaries: Dictionaries, by_mfn: Ordering) -> None:
         self._name, self._dictionaries, self._by_mfn = name, dictionaries, by_mfn
@@ -84,7 +87,7 @@ class ProfileSpace(_Space):
         self._vocabulary = vocabulary
 
     def has_word(self, word: str) -> bool:
-        return self._dictionaries.has(field_name(OURS, keys.ANY), word)
+        return self._dictionaries.has(_ANY_FIELD, word)
 
     def keyed(self, number: int, key: str, truncated: bool = False) -> Documents:
         return self._dictionaries.documents(field_name(OURS, number), key, truncated)

@@ -16,7 +16,7 @@ import struct
 from array import array
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache, partial
 from itertools import accumulate, groupby
 from operator import itemgetter
 from os.path import commonprefix
@@ -35,6 +35,7 @@ BLOCK = 64  # keys
 FREQUENT, COSTLY = 2000, 12_000
 _KEY_COST = 4  # in postings
 _LONGEST_STORED_PREFIX = 100
+_CACHED_BLOCKS = 256  # a search tries many spellings of a word, which are mostly in one block
 
 # A posting is two 32-bit integers, a document and a place in it. A block stores the first byte of every posting, then
 # the second, and so on. About half of these eight "planes" hold only zeros, and are left out.
@@ -144,7 +145,8 @@ def _split_keys(data: bytes) -> list[str]:
 
 
 class _Block:
-    def __init__(self, data: Any, at: int) -> None:
+    def __init__(self, data: Any, table: Any, field: str, number: int) -> None:
+        at, _ = table.range_for_key(f"{field} {number}".encode())
         self._data, self._at = data, at
         count, keys_end, *self._planes = _HEADER.unpack_from(data, at)
         head = data[at + _HEADER.size : at + keys_end]
@@ -178,21 +180,24 @@ class Dictionary:
     """One Whoosh index. Each field's keys are numbered in sorted order."""
 
     def __init__(self, folder: Path, name: str) -> None:
-        self._data = map_file(folder / f"{name}_{_SEGMENT}.trm")
-        self._table = HashReader(_MappedFile(self._data), len(self._data))
+        data = map_file(folder / f"{name}_{_SEGMENT}.trm")
+        self._table = HashReader(_MappedFile(data), len(data))
+        self._block = lru_cache(_CACHED_BLOCKS)(partial(_Block, data, self._table))
         self.fields: list[str] = self._table.extras["fields"]
         self._last_keys: dict[str, list[str]] = {}
 
     def has(self, field: str, key: str) -> bool:
-        return key in self._find(field, key)[1].keys
+        keys = self._find(field, key)[1].keys
+        return keys[bisect_left(keys, key, hi=len(keys) - 1)] == key
 
     def documents(self, field: str, key: str, truncated: bool = False) -> BitMap:
         """Return the documents of the key, or if it is `truncated` of every key that starts with it."""
         low, high, block = self._range(field, key, truncated)
-        if high - low != 1 or block.starts[low % BLOCK + 1] - block.starts[low % BLOCK] >= FREQUENT:
-            stored = low < high and self._table.get(f"{field} {low}-{high}".encode())
-            if stored:
-                return BitMap.deserialize(stored)
+        if low == high:
+            return BitMap()
+        may_be_stored = high - low > 1 or block.starts[low % BLOCK + 1] - block.starts[low % BLOCK] >= FREQUENT
+        if may_be_stored and (stored := self._table.get(f"{field} {low}-{high}".encode())):
+            return BitMap.deserialize(stored)
         documents = array("I")
         for one, first, last in self._spans(field, low, high, block):
             documents += one.documents(first, last)
@@ -218,9 +223,6 @@ class Dictionary:
         """Yield each key with the document of its first posting."""
         for block, first, last in self._spans(field, *self._range(field, "", True)):
             yield from zip(block.keys, map(block.documents(first, last).__getitem__, block.starts), strict=False)
-
-    def _block(self, field: str, number: int) -> _Block:
-        return _Block(self._data, self._table.range_for_key(f"{field} {number}".encode())[0])
 
     def _find(self, field: str, key: str) -> tuple[int, _Block]:
         """Return the block where the key is or would be, and its number."""
@@ -267,9 +269,10 @@ class Dictionaries:
                 self.fields.setdefault(field, []).append(dictionary)
 
     def has(self, field: str, key: str) -> bool:
-        if self._removed:
-            return bool(self.documents(field, key))
-        return any(dictionary.has(field, key) for dictionary in self.fields.get(field, ()))
+        for dictionary in self.fields.get(field, ()):
+            if dictionary.has(field, key):
+                return not self._removed or bool(self.documents(field, key))
+        return False
 
     def documents(self, field: str, key: str, truncated: bool = False) -> BitMap:
         if field not in self.fields:
