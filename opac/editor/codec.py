@@ -1,5 +1,6 @@
 """Write a record as the file's other records are written. Text that was not edited keeps its bytes."""
 
+import os
 import re
 import unicodedata
 from collections import Counter
@@ -31,7 +32,7 @@ class Codec:
         self.decoder = IsoDecoder(lambda: records, encoding, None if records else starts_as_marc)
         self.is_marc = self.decoder.is_marc
         self.delimiter = "\x1f" if self.is_marc else "^"
-        self.line_end, self._terminators = (b"", b"\x1e\x1d") if self.is_marc else (b"\r\n", b"##")
+        self.line_end, self._terminators = (b"", b"\x1e\x1d") if self.is_marc else (os.linesep.encode(), b"##")
         if records and not self.is_marc:
             first = records[0]
             line_end = re.compile(rb"\r*\n|\r|").match(data, min(first.start + iso2709.LINE, first.end))

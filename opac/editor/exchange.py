@@ -33,9 +33,9 @@ DOWNLOADS = {
 }
 
 
-def exported(editor: Editor, entries: Iterable[Entry], download: Download, on_loss: OnLoss) -> bytes:
+def exported(editor: Editor, entries: Iterable[Entry], download: Download, line_end: bytes, on_loss: OnLoss) -> bytes:
     """Return the records as one file. For Koha, ISIS records are mapped to MARC 21 as the catalogue exports them."""
-    write, style = TARGETS[download.target].write, Style(download.encoding, b"\r\n")
+    write, style = TARGETS[download.target].write, Style(download.encoding, line_end)
     records = (entry.record for entry in entries)
     if download.target == "marc" and not editor.layout.is_marc:
         records = (marc21_record(editor.describe(entry)) for entry in entries)
@@ -63,9 +63,9 @@ def read_import(editor: Editor, path: Path, encoding: str | None, on_loss: OnLos
             on_loss(f"{theirs.name} is mapped to MARC 21: what the catalogue would not show is left out")
             record = marc21_record(theirs.describe(theirs.public(record))).without([1])
         data = TARGETS["marc" if codec.is_marc else "isis"].write(record, Style(codec.encoding, b""), on_loss)
-        entries += [
-            Entry(codec.assemble(iso.leader, iso.fields), codec) for iso in iso2709.records_in(data) if iso.fields
-        ]
+        for iso in iso2709.records_in(data):
+            leader, _fields = codec.declare(iso.leader.decode("latin-1"), [], None, editor.layout.flavour)
+            entries.append(Entry(codec.assemble(leader.encode("latin-1"), iso.fields), codec))
     return entries
 
 

@@ -61,7 +61,8 @@ class Layout:
                 self.fields[tag].labels |= languages
                 self.fields[tag].settings["languages"] = "".join(languages)
         for role in () if self.is_marc else _HEADING_ROLES:
-            for number in profile.source_tags(role):
+            # A format may test the title fields, to choose among several fields of authors.
+            for number in profile.source_tags(role) - profile.source_tags("title"):
                 self._own(f"{number:03}").settings["authority"] = role
         known = [*profile.labels, *(definition.tag for definition in definitions)]
         known = known or sorted({tag for record in sample for tag in record.by_tag})

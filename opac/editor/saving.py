@@ -9,7 +9,7 @@ from stdnum import isbn, issn
 from opac.editor.codec import DraftField
 from opac.editor.editor import Editor
 from opac.editor.record_file import Entry
-from opac.editor.worksheet import INDICATORS, Box, Row, Worksheet
+from opac.editor.worksheet import Box, Row, Worksheet
 from opac.formats.isbd import Translate
 from opac.records.iso2709 import ENTRY, LEADER, LONGEST_FIELD, LONGEST_RECORD
 
@@ -19,7 +19,7 @@ _NUMBERS = {
     "issn": (issn, re.compile(r"\d[\d -]{4,}[\dXx]")),
 }
 # The first date of UNIMARC 100 or MARC 21 008, where it is blank.
-_BLANK_YEAR = re.compile(r"(?:(?<=[\x1f^]a\d{8}[ad])|(?<=^\d{6}[cs])) {4}")
+_BLANK_YEAR = re.compile(r"(?:(?<=[\x1f^]a\d{8}[ad])|(?<=^\d{8}[ad])|(?<=^\d{6}[cs])) {4}")
 
 
 class Checked(NamedTuple):
@@ -115,7 +115,7 @@ def _title_box(editor: Editor, sheet: Worksheet) -> Box:
     tags = [f"{tag:03}" for tag in sorted(editor.profile.source_tags("title"))] or sheet.layout.tags or ["001"]
     if not any(row.tag in tags for row in sheet.rows):
         sheet.add_row(tags[0], "")
-    return next(box for row in sheet.rows if row.tag in tags for box in row.boxes if box.code != INDICATORS)
+    return next(row.first_box for row in sheet.rows if row.tag in tags)
 
 
 def _longest_box(rows: list[Row]) -> Box:

@@ -54,6 +54,13 @@ def _redirect(path: str, **parameters: object) -> Any:
     return redirect(RequestState.current().addresses.page(path, **parameters), 303)
 
 
+def _explained(error: OpacError) -> str:
+    """Return an error's message, translated if it can be."""
+    if isinstance(error, RequestError):
+        return RequestState.current().translate(error.message) % error.values
+    return str(error)
+
+
 def _entry(key: str) -> Entry:
     """Return the record. A link may lead to a later version, but a change needs the very version that was seen."""
     file = _editor().file
@@ -116,24 +123,16 @@ def _show(sheet: Worksheet, hidden: dict[str, str], status: int = 200, **values:
     def label(tag: str) -> str:
         if tag == "LDR":
             return state.translate("Leader")
-        if own := sheet.field_layout(tag)["label"]:
-            return state.translate(own)
-        labels = {} if sheet.is_plain else editor.profile.labels
-        return marc_label(int(tag), labels, sheet.layout.flavour, state.translate) if tag.isdecimal() else tag
+        own = sheet.field_layout(tag)["label"]
+        if not own and tag.isdecimal() and not sheet.is_plain:
+            own = marc_label(int(tag), editor.profile.labels, sheet.layout.flavour, str)
+        # The tag stands beside the label, so "Field 995" would say it twice.
+        return state.translate("Field" if not own or own == f"Field {tag.lstrip('0')}" else own)
 
     kinds = {kind: row.tag for row in reversed(sheet.rows) if (kind := sheet.field_layout(row.tag)["authority"])}
     suggestions = {kind: headings.suggestions(editor, tag) for kind, tag in kinds.items()}
-    controls = partial(control, _=state.translate, language=state.language)
-    return _render(
-        "worksheet",
-        status,
-        sheet=sheet,
-        hidden=hidden,
-        label=label,
-        control=controls,
-        suggestions=suggestions,
-        **values,
-    )
+    values |= {"label": label, "control": partial(control, _=state.translate, language=state.language)}
+    return _render("worksheet", status, sheet=sheet, hidden=hidden, suggestions=suggestions, **values)
 
 
 def submit() -> Any:
@@ -154,8 +153,7 @@ def submit() -> Any:
     try:
         return _save(sheet, hidden, action == "force")
     except OpacError as error:
-        message = RequestState.current().translate(error.message) if isinstance(error, RequestError) else str(error)
-        return _show(sheet, hidden, getattr(error, "status", 500), error=message)
+        return _show(sheet, hidden, getattr(error, "status", 500), error=_explained(error))
 
 
 def _rearrange(sheet: Worksheet, action: str, argument: str) -> str:
@@ -190,7 +188,7 @@ def _save(sheet: Worksheet, hidden: dict[str, str], ignores_warnings: bool) -> A
     # A double click, or a browser that sends the form again, must not save twice.
     saved, fingerprint = current_app.extensions["saved"], hashlib.sha256(repr(request.form).encode()).digest()
     file.refresh()
-    if fingerprint in saved and file.current(saved[fingerprint][0]):
+    if fingerprint in saved and saved[fingerprint][0] in file.entries:
         return _redirect(f"record/{saved[fingerprint][0]}", done=saved[fingerprint][1])
     key = hidden["replaces"]
     old = file.entries.get(key)
@@ -204,9 +202,8 @@ def _save(sheet: Worksheet, hidden: dict[str, str], ignores_warnings: bool) -> A
         return _show(sheet, hidden, 422, can_force=entry is not None)
     change = file.change("edit" if old else "new", [Edit(old, entry, editor.describe(entry).title)])
     saved[fingerprint] = entry.key, change
-    return _redirect(
-        f"record/{entry.key}", done=change, remark="" if hidden["seen"] == file.loaded_version else "merged"
-    )
+    remark = "" if hidden["seen"] == file.loaded_version else "merged"
+    return _redirect(f"record/{entry.key}", done=change, remark=remark)
 
 
 def _with_same_number(sheet: Worksheet) -> Entry | None:
@@ -242,9 +239,8 @@ def undo() -> Any:
         if (step.new_key and not now) or (not step.new_key and file.current(step.old_key)):
             message = N_("This cannot be undone, because “%(title)s” has changed since. See its earlier versions.")
             raise RequestError(message, status=409, title=step.title)
-        edits.append(
-            Edit(now, Entry(step.old_data, file.codec) if step.old_key else None, step.title, step.previous_key)
-        )
+        earlier = Entry(step.old_data, file.codec) if step.old_key else None
+        edits.append(Edit(now, earlier, step.title, step.previous_key))
     change = file.change("undo", edits or abort(404))
     return _redirect(f"record/{edits[0].new.key}" if len(edits) == 1 and edits[0].new else "", done=change)
 
@@ -253,7 +249,8 @@ def download() -> Response:
     editor, chosen = _editor(), exchange.DOWNLOADS.get(request.args.get("for", "")) or abort(404)
     entries = [_entry(key) for key in reversed(request.args.getlist("r"))] or _found()
     losses: list[str] = []
-    data = exchange.exported(editor, entries, chosen, losses.append)
+    line_end = b"\r\n" if "Windows" in request.user_agent.string else b"\n"  # CISIS on Linux cannot read CRLF
+    data = exchange.exported(editor, entries, chosen, line_end, losses.append)
     if losses and "anyway" not in request.args:
         return _render("download", losses=Counter(losses), parameters=list(request.args.items(multi=True)))
     response = Response(data, mimetype="application/octet-stream")
@@ -278,12 +275,11 @@ def upload() -> Response:
             if len(mains) != 1:
                 raise RequestError(N_("Choose one file of records, with its .xrf and .fdt if it has them."))
             entries = exchange.read_import(editor, mains[0], request.form.get("encoding") or None, losses.append)
-        except RequestError as error:
-            return _render("import", 400, error=RequestState.current().translate(error.message) % error.values)
         except OpacError as error:
-            return _render(
-                "import", 400, error=str(error).replace(str(mains[0]), sent[paths.index(mains[0])].filename or "")
-            )
+            message = _explained(error)
+            for file, path in zip(sent, paths, strict=True):
+                message = message.replace(str(path), file.filename or "")
+            return _render("import", 400, error=message)
     waiting, name = current_app.extensions["imports"], secrets.token_hex(8)
     for oldest in list(waiting)[:-2]:
         del waiting[oldest]

@@ -25,6 +25,8 @@ INDICATORS = "ind"
 # Browsers drop or change control characters, so boxes show signs for them. ≪ and ≫ enclose what does not sort.
 _SIGNS = {chr(code): chr(0x2400 + code) for code in range(32)} | dict(zip("\x88\x89\x98\x9c", "≪≫≪≫", strict=True))
 _TO_SIGNS = str.maketrans(_SIGNS)
+_CONTROLS = re.compile("[\0-\x1f]+")
+_BOX_NAME = re.compile(r"(?P<row>\d+)\.(?P<place>\d+)\.(?:@(?P<origin>\d+)|(?P<code>[a-zA-Z0-9]?|ind))")
 _INDICATOR_LABELS = (N_("First indicator"), N_("Second indicator"))
 
 
@@ -53,6 +55,11 @@ class Row:
     origin: int | None  # its place in the record that was opened
     boxes: list[Box]
     headings: list[Heading] | None = None  # found on request
+
+    @property
+    def first_box(self) -> Box:
+        """The first box that is not the indicators."""
+        return next(box for box in self.boxes if box.code != INDICATORS)
 
 
 class Worksheet:
@@ -84,26 +91,23 @@ class Worksheet:
                     self.rows.append(row)
         for row in self.rows:
             self._add_usual_boxes(row)
-        order = {
-            tag: place for place, tag in enumerate([] if self.layout.is_marc else [*usual, *self.layout.tags][::-1])
-        }
-        self.rows.sort(key=lambda row: (self.is_coded(row), row.tag != LEADER, -order.get(row.tag, -1), row.tag))
+        # MARC fields go by tag, and ISIS fields as the worksheet lists them.
+        listed = [LEADER] if self.layout.is_marc else [*usual, *self.layout.tags]
+        order = {tag: listed.index(tag) for tag in listed}
+        self.rows.sort(key=lambda row: (self.is_coded(row), order.get(row.tag, len(listed)), row.tag))
 
     def make_new(self, language: str) -> None:
         """Give the record today's entry date. A copy also loses the numbers and the copies of its model."""
-        tag, form = self.layout.entered
-        for place, row in enumerate(self.rows):
-            if self.layout[row.tag]["copied"] == "no" or (self.layout.is_marc and row.tag == "001"):
-                self.rows[place] = self._new_row(row.tag, language)
-        self.rows = [
-            row for row in self.rows if not (self.layout.is_marc and row.tag < "010" and not _has_content(row))
-        ]
+        (tag, form), is_marc = self.layout.entered, self.layout.is_marc
+        today, model, self.rows = datetime.now().strftime(form), self.rows, []
+        for row in model:
+            if self.layout[row.tag]["copied"] != "no" and not (is_marc and row.tag == "001"):
+                self.rows.append(row)
+            elif self.has_subfields(row.tag):
+                self.rows.append(self._new_row(row.tag, language))
         for row in self.rows:
-            box, today = (
-                next((box for box in row.boxes if box.code != INDICATORS), Box("")),
-                datetime.now().strftime(form),
-            )
-            if row.tag == tag and self.layout.is_marc:
+            box = row.first_box
+            if row.tag == tag and is_marc:
                 # A single year of publication is filled in again when the record is saved.
                 box.text = today + re.sub(r"^([ds])\d{4}", r"\1    ", box.text[len(today) :])
             elif row.tag == tag:
@@ -121,21 +125,17 @@ class Worksheet:
         originals = [row.boxes for row in self.rows]
         for row in self.rows:
             row.boxes = []
-        boxes = [
-            (name, found)
-            for name in form
-            if (found := re.fullmatch(r"(\d+)\.\d+\.(?:@(\d+)|([a-zA-Z0-9]?|ind))", name))
-        ]
-        for name, found in sorted(boxes, key=lambda each: int(each[0].split(".")[1])):
-            box = originals[int(found[1])][int(found[2])] if found[2] else Box(found[3])
-            box.text = re.sub("[\0-\x1f]+", " ", unicodedata.normalize("NFC", form[name]))
-            self.rows[int(found[1])].boxes.append(box)
+        for name in sorted(filter(None, map(_BOX_NAME.fullmatch, form)), key=lambda name: int(name["place"])):
+            number = int(name["row"])
+            box = originals[number][int(name["origin"])] if name["origin"] else Box(name["code"])
+            box.text = _CONTROLS.sub(" ", unicodedata.normalize("NFC", form[name[0]]))
+            self.rows[number].boxes.append(box)
         # The leader comes last, because 008 was laid out for the leader as it was.
         for row in sorted(self.rows, key=lambda row: row.tag == LEADER):
             for box in row.boxes:
                 for position in self.positions(row, box):
-                    if (name := f"{self.name(row, box)}/{position.start}") in form:
-                        chosen = [re.sub("[\0-\x1f]", " ", code) for code in form.getlist(name)]
+                    if (control := f"{self.name(row, box)}/{position.start}") in form:
+                        chosen = [_CONTROLS.sub(" ", code) for code in form.getlist(control)]
                         box.text = with_choice(box.text, position, chosen)
 
     def name(self, row: Row, box: Box) -> str:
@@ -148,16 +148,15 @@ class Worksheet:
         earlier = [other for other in self.rows if self.is_coded(other) <= self.is_coded(row)]
         if self.layout.is_marc:
             earlier = [other for other in earlier if self.is_coded(other) < self.is_coded(row) or other.tag <= tag]
-        after = after or next(
-            (other for other in reversed(earlier) if other.tag == tag), earlier[-1] if earlier else None
-        )
+        neighbours = [other for other in earlier if other.tag == tag] or earlier
+        after = after or (neighbours[-1] if neighbours else None)
         self.rows.insert(self.rows.index(after) + 1 if after else 0, row)
-        self.focus = next(box for box in row.boxes if box.code != INDICATORS)
+        self.focus = row.first_box
 
     def remove_row(self, row: Row) -> None:
         place = self.rows.index(row)
         del self.rows[place]
-        self.focus = next((box for other in self.rows[place:] for box in other.boxes if box.code != INDICATORS), None)
+        self.focus = self.rows[place].first_box if self.rows[place:] else None
 
     def add_box(self, row: Row, code: str) -> Box:
         """Add an empty box, before the first subfield that should follow it."""
@@ -171,12 +170,12 @@ class Worksheet:
 
     def fill(self, row: Row, subfields: list[tuple[str, str]]) -> None:
         """Put a heading in a row, in place of all but its indicators and role."""
-        roles = self.field_layout(row.tag)["relators"]
+        roles = [code for code, label in self.field_layout(row.tag).labels.items() if label.startswith("Role")]
         indicators = [box for box in row.boxes if box.code == INDICATORS]
         heading = [Box(code, _shown(text)) for code, text in subfields]
         if not self.layout.is_marc and heading[0].text.startswith("<"):  # one more term of a <a><b> list
             heading[0].text = "".join(row.boxes[0].text.rpartition(">")[:2]) + heading[0].text
-        row.boxes = [*indicators, *heading, *(box for box in row.boxes if box.code and box.code in roles)]
+        row.boxes = [*indicators, *heading, *(box for box in row.boxes if box.code in roles)]
         self._add_usual_boxes(row)
         self.focus = heading[0]
 
@@ -187,10 +186,9 @@ class Worksheet:
 
     def is_coded(self, row: Row) -> bool:
         """Return whether a row belongs with the coded data, which follows the description."""
-        is_unimarc_code = (
-            self.layout.flavour == "unimarc" and "100" <= row.tag < "200" and row.tag not in ("101", "102")
-        )
-        return self.layout.is_marc and (row.tag == LEADER or row.tag < "010" or is_unimarc_code)
+        if self.layout.flavour == "unimarc" and "100" <= row.tag < "200":
+            return row.tag not in ("101", "102")
+        return not self.has_subfields(row.tag)
 
     def has_subfields(self, tag: str) -> bool:
         return not (self.layout.is_marc and (tag == LEADER or tag < "010"))
@@ -201,17 +199,14 @@ class Worksheet:
         code = box.code.lower() or "a"
         if box.code == INDICATORS:
             known = dict(enumerate(positions(f"{flavour}-{row.tag}", "ind1"))) | layout.indicators
-            is_undefined = bool(layout.settings or known)  # then a blank indicator needs no box
+            is_described = bool(layout.settings or known)  # then its other indicators are undefined, if blank
             return [
                 known.get(place) or Position(place, 1, label, {}, "")
                 for place, label in enumerate(_INDICATOR_LABELS)
-                if place in known or not is_undefined or box.shown[place : place + 1].strip()
+                if place in known or not is_described or box.shown[place : place + 1].strip()
             ]
-        for setting, reading in (
-            ("languages", "language"),
-            ("countries", "ISO country"),
-            ("relators", f"{flavour} relators"),
-        ):
+        pick_lists = {"languages": "language", "countries": "ISO country", "relators": f"{flavour} relators"}
+        for setting, reading in pick_lists.items():
             if code in layout[setting] and len(box.text) < WHOLE:
                 return [Position(0, WHOLE, layout.labels[code], {}, reading)]
         if row.tag == LEADER:
@@ -230,9 +225,8 @@ class Worksheet:
         ordered = sorted((row for row in drafts if row.origin is not None), key=lambda row: row.origin or 0)
         for row in drafts:
             if row.origin is None:
-                above = [
-                    other for other in self.rows[: self.rows.index(row)] if other.tag == row.tag and other in ordered
-                ]
+                placed = [other for other in self.rows[: self.rows.index(row)] if other in ordered]
+                above = [other for other in placed if other.tag == row.tag]
                 higher = (place for place, other in enumerate(ordered) if other.tag >= row.tag)
                 ordered.insert(ordered.index(above[-1]) + 1 if above else next(higher, len(ordered)), row)
         return [(row, DraftField(row.tag, drafts[row], row.origin)) for row in ordered]
@@ -244,6 +238,8 @@ class Worksheet:
             layout = self.positions(row, box) if box.is_edited else []
             length = max((each.start + each.length for each in layout if each.length != WHOLE), default=0)
             text = box.text.translate({ord(sign): control for control, sign in _SIGNS.items() if control in box.stored})
+            if self.codec.is_marc and "≪" not in box.stored:  # as in a heading that was picked
+                text = re.sub("^≪(.{1,12})≫", "\x98\\1\x9c", text)
             if not box.is_edited:
                 parts.append(box.stored)
             elif box.code == INDICATORS:

@@ -3,6 +3,8 @@
 import io
 import subprocess
 
+import pytest
+
 import opac
 from tests.editor.cataloguer import Sheet, book, isis, iso, retitled, stored, visit
 from tests.support import program
@@ -82,3 +84,17 @@ def test_a_download_for_winisis_has_the_ticked_or_found_records_and_warns_first(
     warned = page.press("cp850")
     assert "cp850 has no Ł" in warned.text
     assert titles(page.client.get(warned.page.link("Download anyway"))) == ["Lódz"]
+
+
+@pytest.mark.parametrize(("browser", "line_end"), [("Mozilla (Windows NT 10.0)", b"\r\n"), ("Mozilla (X11)", b"\n")])
+def test_an_isis_download_has_the_line_ends_of_the_browsers_computer(start, browser, line_end):
+    fields = [b"024 " + b"x" * 100]
+    response = start(isis(fields)).client.get("/download?for=winisis", headers={"User-Agent": browser})
+    assert response.data == isis(fields, line_end)
+
+
+def test_an_import_into_latin1_that_claims_to_be_unicode_is_not_read_as_marc8(start, path):
+    leader = b"00000nam a2200000 a 4500"
+    page = start(iso([b"001 1", b"245 10$aCaf\xe9 \xe0 l'\xe9cole"], leader))
+    upload(page, iso(["245 10$aRécolte".encode()], leader)).press("Add these records")
+    assert list(opac.read_records(path))[1].by_tag[245] == ["10^aRécolte"]

@@ -245,3 +245,10 @@ def test_a_save_keeps_the_files_mode_and_a_link_to_it(path):
     retitled(visit(editor_app(link).test_client()).follow("Edit"), "Mil")
     assert (link.is_symlink(), path.read_bytes()) == (True, book(1, "Mil"))
     assert {file.stat().st_mode & 0o777 for file in (path, Path(f"{path}.history"))} == {0o640}
+
+
+def test_a_form_that_is_sent_again_after_an_undo_is_saved_again(start, path):
+    sheet = start(book(1, "Riz")).follow("Edit")
+    retitled(sheet, "Mil").press("Undo")
+    sheet.press("Save")
+    assert path.read_bytes() == book(1, "Mil")

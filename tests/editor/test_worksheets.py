@@ -1,5 +1,6 @@
 """A cataloguer fills in worksheets, and the checks help."""
 
+import os
 from datetime import date
 
 import pytest
@@ -109,7 +110,7 @@ def test_the_fdt_makes_the_worksheet_of_any_database(start, path):
     sheet["7", "Titre"], sheet["8", "Auteur"], sheet["9", "Subfield", 1] = "Mil", "Ba, A.", "Baobab"
     assert [button["field"]["label"] for button in sheet.buttons if "One more" in button["label"]] == ["Auteur 8"]
     sheet.press("Save")
-    assert path.read_bytes() == isis([b"007 Mil", b"008 Ba, A.", b"009 ^bBaobab"])
+    assert path.read_bytes() == isis([b"007 Mil", b"008 Ba, A.", b"009 ^bBaobab"], os.linesep.encode())
 
 
 def test_the_worksheet_is_in_the_librarians_language(start):
@@ -196,3 +197,10 @@ def test_the_list_is_searched_and_paged_newest_first(start):
     assert "23 records" in found.text
     assert found.page.texts("a", **{"class": "t"})[:2] == ["Thé 45", "Thé 43"]
     assert found.follow("Next").page.texts("a", **{"class": "t"}) == ["Thé 5", "Thé 3", "Thé 1"]
+
+
+def test_a_picked_heading_keeps_the_marks_round_its_article(start, path):
+    heading = "700  1$a\x98La \x9cFontaine$4070".encode()
+    sheet = start(book(1, "Fables", heading)).follow("Book")
+    retitled(sheet.press("Find the heading", "700").press("Fontaine"), "Contes")
+    assert stored(path)[1][-1] == heading
