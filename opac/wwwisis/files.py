@@ -40,7 +40,8 @@ def untainted(text: str) -> str:
 
 
 def _slashed(name: str) -> str:
-    return untainted(name).replace("\\", "/")
+    """Return the name with forward slashes, and without the trailing spaces that Windows ignores."""
+    return untainted(name).replace("\\", "/").rstrip(" \t")
 
 
 def _quoted(name: str) -> str:
@@ -166,6 +167,7 @@ class NamedFiles:
 
     def database(self, name: str) -> Path:
         """Return the master file of the database with this name."""
+        name = name.rstrip(" \t")
         if real := self._names.get(_slashed(name).lower()):
             return self.folders.file(f"{real}.mst")
         return self.file(name if name.lower().endswith(_DATABASE_SUFFIXES) else f"{name}.mst")
