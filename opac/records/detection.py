@@ -14,16 +14,18 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-from opac.records.encoding import UTF8, WESTERN, Charset, decode, is_mostly_utf8
+from opac.records.encoding import UTF8, WESTERN, Charset, decode, is_latin, is_mostly_utf8
 
 _SAMPLE_FIELDS = 3000
 _SAMPLE_BYTES = 20_000
+_HANDFUL = 7
 _LINES_JUDGED = 40
 _FEWEST_LETTERS = 3
 _CLOSE_SCORE = 0.85
 _MOST_MISFITS = 0.25
 _TITLE_TAGS = (12, 18, 24, 200, 245)
 _HIGH_BYTE = re.compile(rb"[\x80-\xff]")
+_HIGH_RUN = re.compile(rb"[\x80-\xff]{3,}")
 _SUBFIELD_CODE = re.compile(rb"\^[0-9A-Za-z]|\x1f.")
 _CONTEXT = re.compile(r"(?s)(?=(.[^\0-\x7f].))")
 _LATIN_RUN = re.compile("[À-ɏ]{4,}")
@@ -117,7 +119,8 @@ def detect_code_page(samples: Sequence[bytes], prefer: str) -> Detected:
     western = _reading(data, western_code_page(samples, prefer), _language_groups()[0])
     likely = _better_readings(data, western) if western.misfits else []
     if not likely:
-        is_unknown_script = western.misfits > 2 * _MOST_MISFITS and len(_HIGH_BYTE.findall(data)) * 4 > len(data)
+        in_runs = sum(map(len, _HIGH_RUN.findall(data)))
+        is_unknown_script = western.misfits > 2 * _MOST_MISFITS and in_runs * 4 > len(data)
         return Detected(Charset(western.code_page, western.code_page), (), is_unknown_script)
     scores = {reading.code_page: _score(reading) for reading in likely}
     best, *rest = sorted(likely, key=lambda reading: -scores[reading.code_page])
@@ -127,16 +130,18 @@ def detect_code_page(samples: Sequence[bytes], prefer: str) -> Detected:
         if scores[reading.code_page] >= _CLOSE_SCORE * scores[best.code_page] and reading.misfits <= 2 * best.misfits
     ]
     wins, losses = _lines_won(data, best, western)
-    if wins <= 2 * losses:
+    # In a handful of Latin titles, one alone never overturns the Western reading, and two leave a doubt.
+    against = max(losses, 0.5) if is_latin(best.code_page) and len(spread) < _HANDFUL else losses
+    if wins <= 2 * against:
         best, rivals = western, [best.code_page] if wins > losses else []
-    elif wins <= 4 * losses:
+    elif wins <= 4 * against:
         rivals.append(western.code_page)
     return Detected(Charset(best.code_page, best.code_page), rivals[:3], bool(rivals))
 
 
 def _readings_to_compare(samples: Sequence[bytes], code_pages: Sequence[str]) -> str:
     """Return one of the samples as each code page reads it, so that a person can pick the right one."""
-    parts = [part for sample in samples for part in _SUBFIELD_CODE.split(sample) if not part.isascii()]
+    parts = [part for sample in samples for part in _SUBFIELD_CODE.split(sample) if not part.isascii()] or samples
     part = max(parts, key=lambda part: (len({decode(part[:70], name) for name in code_pages}), min(len(part), 30)))
     texts = {name: re.sub(r"[\s\0-\x1f\x7f-\x9f]+", " ", decode(part[:70], name)).strip() for name in code_pages}
     return "; ".join(f'{name} gives "{text}"' for name, text in texts.items())
@@ -155,15 +160,13 @@ def _language_groups() -> list[_Languages]:
 def _better_readings(data: bytes, western: _Reading) -> list[_Reading]:
     """Return the readings with far fewer misfits than the Western one. Of two that are alike, prefer the commoner."""
     found: list[_Reading] = []
+    most_misfits = min(0.7 * western.misfits, _MOST_MISFITS)
     for languages in _language_groups():
         for code_page in languages.code_pages:
             reading = _reading(data, code_page, languages)
-            is_better = reading.spelled >= _FEWEST_LETTERS and reading.misfits < min(
-                0.7 * western.misfits, _MOST_MISFITS
-            )
-            if is_better and not any(
-                other.misfits <= reading.misfits and _are_alike(reading.text, other.text) for other in found
-            ):
+            if reading.spelled < _FEWEST_LETTERS or reading.misfits >= most_misfits:
+                continue
+            if not any(other.misfits <= reading.misfits and _are_alike(reading.text, other.text) for other in found):
                 found.append(reading)
     return found
 
@@ -208,7 +211,7 @@ def _reading(data: bytes, code_page: str, languages: _Languages) -> _Reading:
             misplaced += 1
     spelled = max(sum(letters[each] for each in letters if alphabet.match(each)) for alphabet in languages.alphabets)
     misplaced += letters.total() - spelled
-    return _Reading(code_page, languages, text, spelled, misplaced and misplaced / (misplaced + signs + spelled))
+    return _Reading(code_page, languages, text, spelled, misplaced / max(misplaced + signs + spelled, 1))
 
 
 def _is_sign_in_place(before: str, character: str, after: str) -> bool:

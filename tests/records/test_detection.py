@@ -58,6 +58,11 @@ def test_in_doubt_the_warning_shows_a_title_in_each_reading(tmp_path):
     assert open_database(database.path, "cp1250").warning is None
 
 
+def test_one_odd_word_does_not_make_western_text_portuguese(tmp_path):
+    titles = ["Nîmes", "¡A sembrar! Guía práctica de la huerta"]
+    assert master_of(tmp_path, [title.encode("cp850") for title in titles]).encoding == "cp850"
+
+
 def test_a_script_that_is_not_known_gets_a_warning(tmp_path):
     fields = [bytes(range(start, 256, 11)) for start in range(128, 139)]
     assert "the encoding is uncertain" in master_of(tmp_path, fields).warning
