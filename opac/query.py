@@ -213,7 +213,8 @@ def parse_rows(search: Search, lexicon: Lexicon) -> ParsedRow | None:
         else:
             wanted += row.wanted
             excluded += row.excluded
-    return ParsedRow(Chain(first.tree, tuple((operator, row.tree) for operator, row in others)), wanted, excluded)
+    tree = Chain(first.tree, tuple((operator, row.tree) for operator, row in others))
+    return ParsedRow(tree, wanted, excluded, any(row.has_neighbours for _, row in rows))
 
 
 def filter_tree(name: str, value: str, libraries: Mapping[str, Library]) -> Node:

@@ -12,11 +12,13 @@ from opac.index import keys
 from opac.text import fold, is_unspaced, shape, split, words
 
 _WORD = re.compile("a+")
-# Of the text's shape: a dotted acronym, or words joined by hyphens and apostrophes.
+# Matches, in a text's shape, a dotted acronym, or words joined by hyphens and apostrophes.
 _COMPOUND = re.compile(r"(?<!a)(?:aa?\.)+aa?(?!a)|a+(?:[-‐‑'’]a+)*")
 
 
 class Highlighter:
+    """Call it with a text to get HTML in which the words of `terms` are marked."""
+
     def __init__(self, terms: Iterable[Term] = ()) -> None:
         self._words: set[str] = set()
         self._runs: set[str] = set()  # of an unspaced script
@@ -35,16 +37,21 @@ class Highlighter:
     def __call__(self, text: str) -> Markup:
         if not self._needles:
             return escape(text)
-        # Most text holds no match, and this look is far cheaper than going word by word.
-        bare = fold(text).replace("-", "").replace("'", "").replace(".", "")
-        if not any(map(bare.__contains__, self._needles)):
+        # Most text holds no match, and this test is far cheaper than going word by word.
+        folded = fold(text)
+        bare = folded.replace("-", "").replace("'", "").replace(".", "")
+        needles = [needle for needle in self._needles if needle in bare]
+        if not needles:
             return escape(text)
-        chunks, bares = text.split(" "), bare.split(" ")
-        if len(chunks) != len(bares):  # folding made a blank of some other character
+        if self._runs or folded.count(" ") != text.count(" "):  # folding can turn another character into a space
             return Markup(self._marked(text))
-        pieces = str.split(escape(text), " ")
-        for at in {at for needle in self._needles for at, chunk in enumerate(bares) if needle in chunk}:
-            pieces[at] = self._marked(chunks[at])
+        pieces, chunks = str.split(escape(text), " "), text.split(" ")
+        for at, (chunk, bare_chunk) in enumerate(zip(folded.split(" "), bare.split(" "), strict=True)):
+            if chunk.isalnum():
+                if chunk in self._words or chunk.startswith(self._prefixes):
+                    pieces[at] = f"<mark>{pieces[at]}</mark>"
+            elif any(map(bare_chunk.__contains__, needles)):
+                pieces[at] = self._marked(chunks[at])
         return Markup(" ".join(pieces))
 
     def _marked(self, text: str) -> str:
@@ -70,7 +77,7 @@ class Highlighter:
             yield from self._run_spans(text)
 
     def _run_spans(self, text: str) -> Iterable[tuple[int, int]]:
-        """Folding may change a text's length, as with Thai ำ or half-width kana, so each letter keeps its place."""
+        """Yield the matches in an unspaced script. Folding can change the length of Thai ำ or of half-width kana."""
         pieces = [normalize("NFD", fold(character)) for character in text]
         places = [at for at, piece in enumerate(pieces) for _ in piece]
         letters = "".join(pieces)

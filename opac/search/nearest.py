@@ -1,6 +1,7 @@
 """Find the closest records when none has all the words, correcting typing mistakes on the way."""
 
 import re
+from bisect import bisect_left
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
@@ -15,7 +16,7 @@ from opac.index import keys
 from opac.index.catalog import Catalog
 from opac.index.freetext.lexicon import stop_words
 from opac.index.freetext.rows import Wanted
-from opac.query import Search, parse_rows
+from opac.query import MAX_SIZE, Search, parse_rows
 from opac.search.ranking import Ranking
 from opac.search.results import Finder, Results
 from opac.search.weights import word_family
@@ -60,7 +61,8 @@ def _nearest(finder: Finder, results: Results) -> Nearest:
     for node in rows.excluded:
         close -= run(node)
     ranking = Ranking(finder.catalog, finder.evaluation, wanted, close)
-    documents = list(islice(ranking.walk(read_head=True), search.size))
+    ranking.shortlist(MAX_SIZE)
+    documents = list(islice(ranking.walk(by_nearness=True), search.size))
 
     def first_holder(node: Node) -> int:
         """Return the position of the first record shown that matches, or else their number."""
@@ -77,7 +79,7 @@ def _nearest(finder: Finder, results: Results) -> Nearest:
                 corrections[text] = guess.text.lower()
         if first_holder(widened.node) and one.typed.text not in stop_words():
             left_out.append(text)
-    terms = [term for one in wanted if one.typed.text not in stop_words() for term in wanted_terms(one.node)]
+    terms = [term for one in telling for term in wanted_terms(one.node)]
     return Nearest(documents, corrections, list(dict.fromkeys(left_out)), terms)
 
 
@@ -119,12 +121,13 @@ def _guesses(finder: Finder, wanted: list[Wanted]) -> dict[Wanted, list[Term]]:
     """
     plain = [one for one in dict.fromkeys(wanted) if _may_be_mistyped(one.typed)]
     missing = sorted((one for one in plain if not finder.count(one.node)), key=lambda one: -len(one.typed.text))
-    guesses = {one: _similar_words(finder, one.typed) for one in missing[:_MOST_CORRECTED]}
-    if not missing and len(plain) <= _MOST_CORRECTED and len(set(wanted)) > 1:
+    is_short = len(plain) <= _MOST_CORRECTED  # in a longer search, the other words are enough to find the record
+    guesses = {one: _similar_words(finder, one.typed, is_short) for one in missing[:_MOST_CORRECTED]}
+    if is_short and not missing and len(set(wanted)) > 1:
         for one in plain:
             others = [other.node for other in wanted if other != one]
             if finder.count(join(AND, others)):
-                similar = _similar_words(finder, one.typed)
+                similar = _similar_words(finder, one.typed, is_thorough=True)
                 guesses[one] = [guess for guess in similar if finder.count(join(AND, [guess, *others]))]
     return {one: similar[:_MOST_GUESSES] for one, similar in guesses.items() if similar}
 
@@ -134,22 +137,23 @@ def _may_be_mistyped(term: Term) -> bool:
     return is_word and len(term.text) >= _SHORTEST_CORRECTED and term.text not in stop_words()
 
 
-def _similar_words(finder: Finder, term: Term) -> list[Term]:
-    """Return the words of the term's field that are one mistake away or, failing that, two; commonest first."""
+def _similar_words(finder: Finder, term: Term, is_thorough: bool) -> list[Term]:
+    """Return the words of the term's field that are one mistake away or, failing that, two; commonest first.
+
+    Unless `is_thorough`, only one mistake is allowed, and not in the first letter.
+    """
     from rapidfuzz.distance import OSA
     from rapidfuzz.process import extract
 
     word = term.text
-    reach = 2 if len(word) >= _SHORTEST_WITH_TWO_MISTAKES else 1
-    for most in range(1, reach + 1):
-        similar = [
-            Term(other, ids=term.ids)
-            for length in range(len(word) - most, len(word) + most + 1)
-            for other, distance, _ in extract(
-                word, _vocabulary(finder.catalog, length), scorer=OSA.distance, score_cutoff=most, limit=20
-            )
-            if distance == most
-        ]
+    for most in (1, 2) if is_thorough and len(word) >= _SHORTEST_WITH_TWO_MISTAKES else (1,):
+        similar = []
+        for length in range(len(word) - most, len(word) + most + 1):
+            known = _vocabulary(finder.catalog, length)
+            if not is_thorough:
+                known = known[bisect_left(known, word[0]) : bisect_left(known, word[0] + "\U0010ffff")]
+            matches = extract(word, known, scorer=OSA.distance, score_cutoff=most, limit=20)
+            similar += [Term(other, ids=term.ids) for other, distance, _ in matches if distance == most]
         if found := sorted(filter(finder.count, similar), key=lambda other: (-finder.count(other), other.text)):
             return found
     return []

@@ -20,10 +20,10 @@ from opac.index.evaluation import Documents, Evaluation
 from opac.index.freetext.rows import Wanted
 from opac.search.nearness import Nearness
 from opac.search.scores import Scores
-from opac.search.weights import WeighedWord, weigh
+from opac.search.weights import MANY_RECORDS, WeighedWord, weigh
 from opac.text import words
 
-HEAD = 30  # records that are read
+HEAD = 20  # records that are read
 _STEPS = 32  # rarity is rounded to this many steps, and the rarest word has the last
 
 # The points that a word earns, to be multiplied by its rarity.
@@ -31,13 +31,15 @@ _HELD = 16  # anywhere in the record
 _AS_TYPED = 8  # in the form that was typed
 _TITLE = 20
 _SHORT_TITLE = 16  # and this too, in a title of average length
-_SUBJECT = 22
+_SUBJECT = _AUTHOR = 22
 _WHOLE_SUBJECT = 2  # the words are one whole subject heading
-_AUTHOR = 22
-_TEXT = 12  # in an abstract of average length; and again if it is there twice, three times and five times
-# Repetition tells what a text is about. But someone who types one or two words expects to see them in the title.
-_FEWEST_WORDS_FOR_REPETITION = 3
-_REPEATED = 2  # for each repetition in a shorter search
+_TEXT = 16  # in an abstract of average length; and again if it is there twice, three times and five times
+_ANY_FIELD = 32  # in place of all these, for a word whose field is not looked up
+
+# Someone who types one or two words expects them in a title or a heading. An abstract then earns half its points,
+# and each repetition in it only these.
+_FEWEST_WORDS_FOR_A_TOPIC = 3
+_REPEATED = 2
 
 _LENGTH_EFFECT = 0.4  # BM25's b × k1 / (k1 + 1)
 
@@ -59,14 +61,24 @@ class Ranking:
         self._words = weigh(wanted, found, len(catalog.everything), evaluation) if len(found) > 1 else []
         self._step = max((word.rarity for word in self._words), default=0) / _STEPS
 
-    def walk(self, skip: int = 0, read_head: bool = False) -> Iterator[int]:
-        """Yield the records from the best down, less the first `skip`.
-
-        The head is read if there are several words, or if `read_head` is true.
-        """
+    def walk(self, skip: int = 0, *, by_nearness: bool) -> Iterator[int]:
+        """Yield the records from the best down, less the first `skip`. With `by_nearness`, the head is read."""
         if skip < HEAD:
-            yield from self._head(read_head or len(self._words) > 1)[skip:]
+            yield from self._head(by_nearness)[skip:]
         yield from (document for document, _ in self._by_score(max(skip, HEAD)))
+
+    def shortlist(self, size: int) -> None:
+        """Keep only about `size` records: those that hold the most of the words, by rarity. The rest is then quick."""
+        if len(self._found) <= MANY_RECORDS:
+            return
+        coverage, best = Scores(), BitMap()
+        for word in self._words:
+            coverage.add(word.holders, round(word.rarity / self._step / 4))
+        for _, group, _ in coverage.groups(self._found):
+            best |= group
+            if len(best) >= size:
+                break
+        self._found = best
 
     def _by_score(self, skip: int) -> Iterator[tuple[int, int]]:
         for score, group, left in self._scores.groups(self._found, skip):
@@ -75,26 +87,34 @@ class Ranking:
     @cached_property
     def _scores(self) -> Scores:
         scores, in_titles, in_texts = Scores(), Scores(), Scores()
-        is_short = sum(not word.is_stop_word for word in self._words) < _FEWEST_WORDS_FOR_REPETITION
+
+        def award(documents: Documents, points: int) -> None:
+            if len(documents) < len(self._found):  # points for everyone would change nothing
+                scores.add(documents, points)
+
+        is_short = sum(not word.is_stop_word for word in self._words) < _FEWEST_WORDS_FOR_A_TOPIC
         for word in self._words:
             steps = round(word.rarity / self._step)
             if not steps or not (held := word.holders & self._found):
                 continue
-            scores.add(held, steps * _HELD)
-            scores.add(held & self._run(word.typed), steps * _AS_TYPED)
-            scores.add(held & self._in_field(word, keys.SUBJECT), steps * _SUBJECT)
-            scores.add(held & self._in_field(word, keys.AUTHOR), steps * _AUTHOR)
+            award(held, steps * (_HELD if word.is_detailed else _ANY_FIELD))
+            if not word.is_detailed:
+                continue
+            award(held & self._run(word.typed), steps * _AS_TYPED)
+            award(held & self._in_field(word, keys.SUBJECT), steps * _SUBJECT)
+            award(held & self._in_field(word, keys.AUTHOR), steps * _AUTHOR)
             in_titles.add(held & self._in_field(word, keys.TITLE), steps)
-            in_texts.add(held := held & self._in_field(word, keys.ABSTRACT), steps)
+            held = held & self._in_field(word, keys.ABSTRACT)
+            in_texts.add(held, steps // 2 if is_short else steps)
             for number in keys.REPEATED.values():
                 held = held and held & self._in_field(word, number)
                 if is_short:
-                    scores.add(held, steps * _REPEATED)
+                    award(held, steps * _REPEATED)
                 else:
                     in_texts.add(held, steps)
         if self._words:
             typed = " ".join(word.typed.text for word in self._words)
-            scores.add(self._found & self._catalog.keys.keyed(keys.SUBJECTS, typed), _STEPS * _WHOLE_SUBJECT)
+            award(self._found & self._catalog.keys.keyed(keys.SUBJECTS, typed), _STEPS * _WHOLE_SUBJECT)
             points = _points_by_length(self._catalog)
             scores.add_multiple(in_titles, points.title)
             scores.add_multiple(in_texts, points.text)
@@ -112,9 +132,9 @@ class Ranking:
                 found |= holders
         return found
 
-    def _head(self, is_read: bool) -> list[int]:
+    def _head(self, by_nearness: bool) -> list[int]:
         scores = {document: score * self._step for document, score in islice(self._by_score(0), HEAD)}
-        if is_read:
+        if by_nearness and self._words:
             nearness = Nearness(self._words)
             for document in scores:
                 scores[document] += nearness.points(self._catalog.description(document))

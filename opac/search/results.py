@@ -91,7 +91,8 @@ class Results:
             if titled:
                 yield from self.catalog.orderings["ties"].walk(titled, skip)
                 skip, left = max(skip - len(titled), 0), left - titled
-        yield from Ranking(self.catalog, self.finder.evaluation, self._wanted(), left).walk(skip)
+        ranking = Ranking(self.catalog, self.finder.evaluation, self._wanted(), left)
+        yield from ranking.walk(skip, by_nearness=bool(self.rows and self.rows.has_neighbours))
 
     def terms(self) -> list[Term]:
         """Return the terms to highlight."""

@@ -32,8 +32,8 @@ class Scores:
         while carry:
             while len(digits) <= place:
                 digits.append(BitMap())
-            digit = digits[place]
-            digits[place], carry = digit ^ carry, digit & carry
+            added, carry = carry, digits[place] & carry
+            digits[place] ^= added
             place += 1
 
     def groups(self, documents: Documents, skip: int = 0) -> Iterator[tuple[int, Documents, int]]:

@@ -11,6 +11,8 @@ from opac.index.evaluation import Documents, Evaluation
 from opac.index.freetext.lexicon import stop_words
 from opac.index.freetext.rows import Wanted
 
+# When many records are ranked, only the rarest third of a long search is looked up field by field, to save time.
+MANY_RECORDS, _FEWEST_DETAILED = 5000, 6
 _STOP_WORD = 0.05  # a stop word's rarity is multiplied by this
 _SHORTEST_ROOT, _LONGEST_ROOT, _LONGEST_SUFFIX = 5, 8, 3  # letters
 
@@ -21,26 +23,36 @@ class WeighedWord(NamedTuple):
     holders: Documents
     rarity: float  # BM25's inverse document frequency, times the number of times the word was typed
     is_stop_word: bool
+    is_detailed: bool  # whether its field counts
 
 
 def weigh(wanted: Sequence[Wanted], found: Documents, total: int, evaluation: Evaluation) -> list[WeighedWord]:
     """Weigh the words that the catalogue holds. `found` are the records to rank, out of `total`."""
+    counts = Counter(wanted)
+    by_rarity = sorted(filter(_is_no_stop_word, counts), key=lambda one: len(evaluation.run(one.node)) or total)
+    detailed = set(by_rarity[: max(_FEWEST_DETAILED, len(by_rarity) // 3)] if len(found) > MANY_RECORDS else by_rarity)
     weighed = []
-    for (typed, node), times in Counter(wanted).items():
-        terms = [term for term in wanted_terms(node) if term.text and keys.WORD_IDS.issuperset(term.ids)]
+    for one, times in counts.items():
+        terms = [term for term in wanted_terms(one.node) if term.text and keys.WORD_IDS.issuperset(term.ids)]
         if not terms:
             continue
-        holders, is_stop_word = evaluation.run(node), typed.text in stop_words() and not typed.truncated
+        holders, is_stop_word = evaluation.run(one.node), not _is_no_stop_word(one)
         # Where the word is optional, a record that lacks it may still have a word of its family.
-        if not found.issubset(holders) and (family := word_family(typed)):
+        if (one in detailed or not holders) and not found.issubset(holders) and (family := word_family(one.typed)):
             terms = [*(term for term in terms if not term.text.startswith(family.text)), family]
             holders = holders | evaluation.run(family)
         if holders:
             rarity = times * math.log(1 + (total - len(holders) + 0.5) / (len(holders) + 0.5))
+            if is_stop_word:
+                rarity *= _STOP_WORD
             weighed.append(
-                WeighedWord(typed, terms, holders, rarity * _STOP_WORD if is_stop_word else rarity, is_stop_word)
+                WeighedWord(one.typed, terms, holders, rarity, is_stop_word, one in detailed or not detailed)
             )
     return weighed
+
+
+def _is_no_stop_word(wanted: Wanted) -> bool:
+    return wanted.typed.truncated or wanted.typed.text not in stop_words()
 
 
 def word_family(term: Term) -> Term | None:

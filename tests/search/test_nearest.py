@@ -39,6 +39,8 @@ def nearest(client, **parameters):
         ("sorgo", 4),
         ("agricultural", 4),
         ("tartes marines fines", 6),
+        ("cartes fines tartes", 6),
+        ("साहत्य", 7),
     ],
 )
 def test_the_closest_record_comes_first(books, typed, first):

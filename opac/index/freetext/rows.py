@@ -73,6 +73,7 @@ class ParsedRow(NamedTuple):
     tree: Node
     wanted: list[Wanted]
     excluded: list[Node]  # what follows AND NOT
+    has_neighbours: bool  # whether any words were typed side by side, with no operator between them
 
 
 def parse_row(text: str, ids: Ids, lexicon: Lexicon) -> ParsedRow:
@@ -83,7 +84,7 @@ def parse_row(text: str, ids: Ids, lexicon: Lexicon) -> ParsedRow:
         tree = row.either(row.from_isis(tree, ids), *_as_title(text, ids))
     else:
         tree = row.plain(text, ids)
-    return ParsedRow(tree, row.wanted, row.excluded)
+    return ParsedRow(tree, row.wanted, row.excluded, row.has_neighbours)
 
 
 def isis_syntax(text: str) -> Node | None:
@@ -110,6 +111,7 @@ class _RowParser:
         self._is_long = text.count(" ") >= _MOST_WORDS_TO_SPLIT
         self.wanted: list[Wanted] = []
         self.excluded: list[Node] = []
+        self.has_neighbours = False
 
     def either(self, typed: Node, *others: Node) -> Node:
         """Join with OR what was typed and those other spellings that find something."""
@@ -160,7 +162,8 @@ class _RowParser:
         """Return a node for each unit of the text. A hit must match them all."""
         units = list(self._units(folded, ids))
         others: list[list[Node]] = [[] for _ in units]
-        if len(units) > 1:
+        self.has_neighbours |= len(units) > 1
+        if len(units) > 1 and not (self._is_long and self._is_hopeless(units, ids)):
             for at, node in self._from_neighbours(units[:_MOST_RESPELLINGS], ids):
                 others[at].append(node)
         nodes = [self.either(unit.node, *some) for unit, some in zip(units, others, strict=True)]
@@ -168,6 +171,16 @@ class _RowParser:
             Wanted(Term(unit.text, unit.truncated, ids), node) for unit, node in zip(units, nodes, strict=True)
         ]
         return nodes
+
+    def _is_hopeless(self, units: list[Unit], ids: Ids) -> bool:
+        """Return whether a unit finds nothing even with its neighbours' help. Most pasted references have one."""
+        missing = [at for at, unit in enumerate(units) if not self._lexicon.count(unit.node)]
+        for at in sorted(missing, key=lambda at: -len(units[at].text))[:MOST_PARTS]:
+            start = max(at - MOST_PARTS + 1, 0)
+            alternatives = self._from_neighbours(units[start : at + MOST_PARTS], ids)
+            if not any(start + place == at and self._lexicon.count(node) for place, node in alternatives):
+                return True
+        return False
 
     def _from_neighbours(self, units: list[Unit], ids: Ids) -> Alternatives:
         yield from neighbours.joined_words(units, ids, self._lexicon)
