@@ -50,7 +50,7 @@ def finalize_response(response: Response) -> Response:
     body = response.get_data()
     if repeatable:
         # Weak, because the same tag stands for the page compressed or not.
-        response.add_etag(weak=True)
+        response.set_etag(f"{zlib.crc32(body):x}", weak=True)
         if "HTTP_IF_NONE_MATCH" in request.environ and response.make_conditional(request).status_code == 304:
             return response
     if compress and len(body) >= _SHORTEST_GZIPPED:

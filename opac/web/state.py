@@ -174,8 +174,9 @@ class RequestState:
         return [(language, url + language) for language in LANGUAGES if language != self.language]
 
     def render(self, template: str, status: int = 200, mimetype: str = "text/html", **values: Any) -> Response:
-        context = {"visit": self, "to": self.addresses, "_": self.translate, "ngettext": self.ngettext}
-        text = self.service.templates.get_template(template).render({"mark": _NO_MARKS, **context, **values})
+        mark = partial(values.pop("mark", _NO_MARKS).__call__)  # for speed, as with `translate`
+        context = {"visit": self, "to": self.addresses, "_": self.translate, "ngettext": self.ngettext, "mark": mark}
+        text = self.service.templates.get_template(template).render({**context, **values})
         if self.settings.ascii and mimetype == "text/html":
             text = as_ascii(text)
         headers = [("Content-Language", self.language), ("Vary", "Accept-Language")]

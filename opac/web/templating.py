@@ -12,7 +12,7 @@ from markupsafe import Markup
 
 from opac import query
 from opac.errors import N_
-from opac.formats.headings import headings
+from opac.formats.headings import facet_links, headings
 from opac.records.description import TYPES
 from opac.records.textfile import read_text
 from opac.search.facets import FACETS
@@ -75,6 +75,7 @@ def make_environment(settings: Settings, compiled: CompileCache) -> Environment:
     environment.globals.update(
         styles=styles,
         headings=headings,
+        facet_links=facet_links,
         EXPORTS=EXPORTS,
         FACETS=FACETS,
         settings=settings,
