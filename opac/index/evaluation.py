@@ -2,28 +2,20 @@
 
 from typing import Protocol
 
-from pyroaring import AbstractBitMap, BitMap
+from pyroaring import AbstractBitMap
 
 from opac.errors import N_, RequestError
 from opac.expression import AND, FIELD, NOT, OCCURRENCE, OR, Chain, Node, Term
-from opac.index.places import (
-    SAME_FIELD,
-    SAME_OCCURRENCE,
-    SAME_RECORD,
-    Candidates,
-    Locator,
-    batches,
-    documents_of,
-    shifted,
-)
+from opac.index.places import Places, documents_of, merged, moved, pairs_at
 
 Documents = AbstractBitMap  # never changed once made, so that sets can be shared
 
 # Work is counted in steps of about a microsecond.
 MAX_WORK = 3_000_000
-PLACES_PER_STEP = 6
+_PLACE_COST, _DOCUMENTS_PER_STEP = 3, 50
 
-_SHARED = {AND: SAME_RECORD, FIELD: SAME_FIELD, OCCURRENCE: SAME_OCCURRENCE}
+# How much of two places must be the same: nothing, the field ID, or the occurrence too.
+_DEPTHS = {AND: 0, FIELD: 1, OCCURRENCE: 2}
 
 
 class Budget:
@@ -37,11 +29,16 @@ class Budget:
         if self.steps > MAX_WORK:
             raise RequestError(N_("This search asks for too much work. Use fewer or rarer words."), status=422)
 
+    def spend_on(self, places: Places) -> None:
+        """Count one pass over these places."""
+        self.spend(_PLACE_COST * len(places) + sum(map(len, places.values())) // _DOCUMENTS_PER_STEP)
+
 
 class KeySpace(Protocol):
     def documents(self, term: Term, budget: Budget) -> Documents: ...
 
-    def locator(self, term: Term, candidates: Documents, budget: Budget) -> Locator: ...
+    def places(self, term: Term, candidates: Documents, budget: Budget) -> Places:
+        """Return the term's places in the candidates, and perhaps in other documents."""
 
 
 class Evaluation:
@@ -68,14 +65,10 @@ class Evaluation:
         return found
 
     def _by_position(self, chain: Chain) -> Documents:
-        """Compare the places of the terms, but only in the documents that hold them all."""
+        """Compare the places of the terms, if some documents hold them all."""
         if chain not in self._found:
-            found, candidates = BitMap(), self._candidates(chain)
-            if candidates:
-                locate = self._locator(chain, candidates)
-                for some in batches(candidates):
-                    found.update(documents_of(locate(some)))
-            self._found[chain] = found
+            candidates = self._candidates(chain)
+            self._found[chain] = candidates and candidates & documents_of(self._places(chain, candidates))
         return self._found[chain]
 
     def _candidates(self, node: Node) -> Documents:
@@ -87,37 +80,43 @@ class Evaluation:
                 found = found | self._candidates(operand) if operator == OR else found & self._candidates(operand)
         return found
 
-    def _locator(self, node: Node, candidates: Documents) -> Locator:
+    def _places(self, node: Node, candidates: Documents) -> Places:
         if isinstance(node, Term):
-            return self._space.locator(node, candidates, self._budget)
-        first = self._locator(node.first, candidates)
-        rest = [(operator, self._locator(operand, candidates)) for operator, operand in node.rest]
+            return self._space.places(node, candidates, self._budget)
+        found = self._places(node.first, candidates)
+        for operator, operand in node.rest:
+            if found or operator == OR:
+                found = self._combine(operator, found, self._places(operand, candidates))
+        return found
 
-        def locate(some: Candidates) -> set[int]:
-            found = first(some)
-            for operator, operand in rest:
-                if found or operator == OR:
-                    found = self._combine(operator, found, operand(some))
-            return found
-
-        return locate
-
-    def _combine(self, operator: str, left: set[int], right: set[int]) -> set[int]:
-        self._budget.spend((len(left) + len(right)) // PLACES_PER_STEP)
+    def _combine(self, operator: str, left: Places, right: Places) -> Places:
+        self._budget.spend_on(left)
+        self._budget.spend_on(right)
         if operator == OR:
-            return left | right
+            return merged(left.items(), right.items())
         if operator == NOT:
-            excluded = set(documents_of(right))
-            return {place for place in left if place & SAME_RECORD not in excluded}
-        if mask := _SHARED.get(operator):
-            shared = set(map(mask.__and__, left)).intersection(map(mask.__and__, right))
-            return {place for side in (left, right) for place in side if place & mask in shared}
+            excluded = documents_of(right)
+            return merged((place, documents - excluded) for place, documents in left.items())
+        if operator in _DEPTHS:
+            return _sharing(left, right, _DEPTHS[operator])
         # Dots allow any distance up to their number, and dollar signs exactly theirs.
         reach = len(operator)
-        found: set[int] = set()
-        fewer, more = sorted((left, right), key=len)
+        found: Places = {}
         for distance in range(-reach, reach + 1) if operator[0] == "." else (-reach, reach):
-            self._budget.spend(1 + len(fewer) // (2 * PLACES_PER_STEP))
-            near = more.intersection(shifted(fewer, distance))
-            found.update(near, shifted(near, -distance))
+            self._budget.spend_on(left)
+            if near := list(pairs_at(left, right, distance)):
+                self._budget.spend_on(found)
+                found = merged(found.items(), near, ((moved(place, -distance), some) for place, some in near))
         return found
+
+
+def _sharing(left: Places, right: Places, depth: int) -> Places:
+    """Return the places of both sides, in the documents where the other side has a place that starts the same."""
+    wider = [merged((place[:depth], documents) for place, documents in side.items()) for side in (left, right)]
+    shared = {start: documents & wider[1][start] for start, documents in wider[0].items() if start in wider[1]}
+    return merged(
+        (place, documents & shared[place[:depth]])
+        for side in (left, right)
+        for place, documents in side.items()
+        if place[:depth] in shared
+    )

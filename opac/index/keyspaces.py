@@ -1,35 +1,37 @@
 """Look terms up in the two key spaces: our keys, made from Descriptions, and a library's own, made by its FST."""
 
-from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator
+from itertools import product
 
 from pyroaring import BitMap
 
 from opac.expression import Term
 from opac.index import keys
 from opac.index.blobs import BlobFile
-from opac.index.evaluation import PLACES_PER_STEP, Budget, Documents
+from opac.index.evaluation import Budget, Documents
 from opac.index.key_normalizer import KeyNormalizer
 from opac.index.ordering import Ordering
 from opac.index.places import (
-    Candidates,
-    Locator,
-    batches,
-    by_document,
+    Place,
+    Places,
+    by_place,
     documents_of,
+    merged,
+    moved,
+    narrowed,
     occurrence_and_count,
-    places_in,
+    pairs_at,
     rows_of,
-    shifted,
 )
-from opac.index.postings import Dictionaries, Postings, TermInfo
+from opac.index.postings import Dictionaries, TermInfo
 from opac.text import fold, in_word, split
 
 OURS = "k"
 
 # Costs, in the steps of a Budget.
 _LOOKUP = 150  # of the documents of a key or prefix. None costs much more, since costly sets are stored
-_READ, _SORT_POSTING = 15, 2
+_READ = 10  # of the postings of a key, and one more for so many postings
+_POSTINGS_READ, _POSTINGS_GROUPED = 50, 8
 
 WantedKey = tuple[str, bool]  # a key, and whether it is truncated
 
@@ -62,21 +64,18 @@ class _Space:
             TermInfo(key, field, dictionaries, self._by_mfn.first) for key in dictionaries.keys(field, start, backwards)
         )
 
-    def _postings(self, number: int, wanted: WantedKey, candidates: Documents, budget: Budget) -> Postings:
-        """Return postings sorted by document. Those of documents that are not candidates may be left out."""
-        postings = self._dictionaries.postings(field_name(self._name, number), *wanted)
-        budget.spend(_READ + len(postings.documents) // PLACES_PER_STEP)
-        if not wanted[1]:
-            return postings
-        rows = rows_of(postings, candidates)
-        budget.spend(_SORT_POSTING * len(rows))
-        return by_document(postings, rows)
-
-    def _locator(self, ids: Iterable[int], wanted: list[WantedKey], candidates: Documents, budget: Budget) -> Locator:
-        """Return the locator of any of these keys in any of these fields."""
-        read = ((number, self._postings(number, key, candidates, budget)) for number in ids for key in wanted)
-        found = [(number, postings) for number, postings in read if postings.documents]
-        return lambda some: set().union(*(places_in(postings, number, some) for number, postings in found))
+    def _places(
+        self, ids: Iterable[int], wanted: list[WantedKey], candidates: Documents, budget: Budget, respelled: bool = True
+    ) -> Places:
+        """Return the places of any of these keys in any of these fields."""
+        found: list[tuple[Place, Documents]] = []
+        for number, (key, truncated) in product(ids, wanted):
+            postings = self._dictionaries.postings(field_name(self._name, number), key, truncated)
+            budget.spend(_READ + len(postings.documents) // _POSTINGS_READ)
+            postings = postings if truncated else narrowed(postings, candidates)
+            budget.spend(len(postings.documents) // _POSTINGS_GROUPED)
+            found += by_place(number, postings, respelled)
+        return merged(found)
 
 
 class ProfileSpace(_Space):
@@ -111,21 +110,15 @@ class ProfileSpace(_Space):
                 found.append(self._phrase(number, _words(term), budget))
         return found[0] if len(found) == 1 else BitMap.union(*found)
 
-    def locator(self, term: Term, candidates: Documents, budget: Budget) -> Locator:
-        ids = frozenset(term.ids or (*keys.WORD_IDS, keys.BARCODE, keys.SHELFMARK))
+    def places(self, term: Term, candidates: Documents, budget: Budget) -> Places:
+        ids, words = frozenset(term.ids or (*keys.WORD_IDS, keys.BARCODE, keys.SHELFMARK)), _words(term)
         code = _whole_key(keys.BARCODE, term), term.truncated
-        codes = self._locator(ids & keys.CODE_IDS, [code], candidates, budget)
-        words = _words(term)
+        codes = self._places(ids & keys.CODE_IDS, [code], candidates, budget)
         if len(words) < 2:
-            word = self._locator(ids & keys.WORD_IDS, words, candidates, budget)
-            return lambda some: word(some) | codes(some)
-        last_words = self._phrase_ends(ids & keys.WORD_IDS, words, candidates, budget)
-
-        def locate(some: Candidates) -> set[int]:
-            ends = last_words(some)
-            return codes(some).union(*(shifted(ends, -back) for back in range(len(words))))
-
-        return locate
+            return codes | self._places(ids & keys.WORD_IDS, words, candidates, budget)
+        ends = self._phrase_ends(ids & keys.WORD_IDS, words, candidates, budget)
+        budget.spend(len(ends) * len(words))
+        return codes | merged((moved(end, -back), some) for end, some in ends.items() for back in range(len(words)))
 
     def _phrase(self, number: int, words: list[WantedKey], budget: Budget) -> Documents:
         if not words:
@@ -136,35 +129,20 @@ class ProfileSpace(_Space):
             candidates = candidates and candidates & self.keyed(number, *word)
         if len(words) == 1 or not candidates:
             return candidates
-        locate = self._phrase_ends(keys.WORD_IDS if number == keys.ANY else [number], words, candidates, budget)
-        return BitMap().union(*(BitMap(documents_of(locate(some))) for some in batches(candidates)))
+        ids = keys.WORD_IDS if number == keys.ANY else [number]
+        return candidates & documents_of(self._phrase_ends(ids, words, candidates, budget))
 
-    def _phrase_ends(
-        self, ids: Iterable[int], words: list[WantedKey], candidates: Documents, budget: Budget
-    ) -> Locator:
-        """Return the locator of the phrase's last word."""
-        fields = {}
-        for number in ids:
-            postings = {}
-            # The longest word is likely to be the rarest, and so to rule the field out.
-            for word in sorted(set(words), key=lambda word: (word[1], -len(word[0]))):
-                postings[word] = self._postings(number, word, candidates, budget)
-                if not postings[word].documents:
-                    break
-            else:
-                fields[number] = [postings[word] for word in words]
-
-        def locate(some: Candidates) -> set[int]:
-            found: set[int] = set()
-            for number, (first, *others) in fields.items():
-                ends = places_in(first, number, some, respelled=False)
-                for following in others:
-                    budget.spend(len(ends) // PLACES_PER_STEP)
-                    ends = ends and places_in(following, number, some, respelled=False).intersection(shifted(ends, 1))
-                found |= ends
-            return found
-
-        return locate
+    def _phrase_ends(self, ids: Iterable[int], words: list[WantedKey], candidates: Documents, budget: Budget) -> Places:
+        """Return the places of the phrase's last word."""
+        # The longest word is likely to be the rarest, and so to rule most fields out.
+        longest, truncated = max(words, key=lambda word: len(word[0]))
+        ids = [number for number in ids if truncated or self._dictionaries.has(field_name(OURS, number), longest)]
+        ends = self._places(ids, words[:1], candidates, budget, respelled=False)
+        for word in words[1:]:
+            budget.spend_on(ends)
+            following = self._places({number for number, *_ in ends}, [word], candidates, budget, respelled=False)
+            ends = merged(pairs_at(ends, following, 1))
+        return ends
 
 
 def _whole_key(number: int, term: Term) -> str:
@@ -213,17 +191,17 @@ class FstSpace(_Space):
         budget.spend(_LOOKUP * len(numbers) * len(wanted))
         return BitMap().union(*(self.keyed(key, number, truncated) for key, truncated in wanted for number in numbers))
 
-    def locator(self, term: Term, candidates: Documents, budget: Budget) -> Locator:
-        return self._locator([number + 1 for number in term.ids] or self._ids, self._keys(term), candidates, budget)
+    def places(self, term: Term, candidates: Documents, budget: Budget) -> Places:
+        return self._places([number + 1 for number in term.ids] or self._ids, self._keys(term), candidates, budget)
 
     def postings_of(self, key: str, documents: Iterable[int]) -> Iterator[tuple[int, int, int, int]]:
         """Yield the key's `(document, id, occ, cnt)` in each of these documents in turn."""
         read = ((number, self._dictionaries.postings(field_name(self._name, number), key)) for number in self._ids)
         fields = [(number, postings) for number, postings in read if postings.documents]
         for document in documents:
-            for number, (holders, places) in fields:
-                own = places[bisect_left(holders, document) : bisect_right(holders, document)]
-                yield from sorted((document, number - 1, *occurrence_and_count(place)) for place in own)
+            for number, postings in fields:
+                places = (occurrence_and_count(postings.places[row]) for row in rows_of(postings, document))
+                yield from sorted((document, number - 1, *place) for place in places)
 
     def _keys(self, term: Term) -> list[WantedKey]:
         group = None if term.truncated else self._groups.get(" ".join(self.normalizer.key(term.text).split()))

@@ -1,29 +1,27 @@
-"""Find where in a record a key occurs, for phrases, `(G)`, `(F)` and proximity.
+"""Find where in records a key occurs, for phrases, `(G)`, `(F)` and proximity.
 
-A place is one integer, so that sets of places are compared at the speed of C. From the lowest bit up it holds the
-document (32 bits), the field ID (32), the occurrence (16) and the count of the word. A posting stores the last two.
+Even a very common word has only a few hundred different places, such as "third word of the first title". So a term's
+postings are turned into one bitmap of documents for each place, and the operators work on those bitmaps.
 """
 
 from array import array
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterator, Set
-from itertools import compress
-from typing import NamedTuple
+from collections import defaultdict, deque
+from collections.abc import Iterable, Iterator
 
-from pyroaring import AbstractBitMap
+from pyroaring import AbstractBitMap, BitMap
 
 from opac.index.postings import Postings
 
-# Masks that leave what two places share if they are in the same record, field or occurrence.
-SAME_RECORD, SAME_FIELD, SAME_OCCURRENCE = (1 << 32) - 1, (1 << 64) - 1, (1 << 79) - 1
-NEXT_WORD = 1 << 80
+Place = tuple[int, ...]  # the field ID, the occurrence and the count of the word; or the first of these
+Places = dict[Place, AbstractBitMap]  # no bitmap is empty
 
-# This bit of a stored place marks a key that is another spelling of the word there. It is no part of any phrase.
+# A posting stores the count in its high 16 bits, and the occurrence in the low 15. The bit between them marks a key
+# that is another spelling of the word in that place, and so is no part of any phrase.
 RESPELLED = 1 << 15
 _MOST_OCCURRENCES, _MOST_WORDS = RESPELLED - 1, (1 << 16) - 1
 
-_BATCH = 4096  # documents whose places are in memory at once
-_BISECTION_COST = 30  # in postings scanned
+_BISECTION_COST = 20  # in postings grouped
 
 
 def stored_place(occurrence: int, count: int) -> int:
@@ -34,57 +32,50 @@ def occurrence_and_count(stored: int) -> tuple[int, int]:
     return stored & _MOST_OCCURRENCES, stored >> 16
 
 
-class Candidates(NamedTuple):
-    """Some of the documents that hold all the terms."""
-
-    members: Set[int]
-    first: int
-    last: int
+def rows_of(postings: Postings, document: int) -> range:
+    """Return where a document is in the postings of one key, which are sorted by document."""
+    return range(bisect_left(postings.documents, document), bisect_right(postings.documents, document))
 
 
-Locator = Callable[[Candidates], set[int]]  # returns the places of a term in those documents
+def narrowed(postings: Postings, candidates: AbstractBitMap) -> Postings:
+    """Return only the candidates' postings of one key, if they are few enough for that to save time."""
+    if len(candidates) * _BISECTION_COST > len(postings.documents):
+        return postings
+    rows = [row for document in candidates for row in rows_of(postings, document)]
+    return Postings(*(array("I", map(column.__getitem__, rows)) for column in postings))
 
 
-def batches(documents: AbstractBitMap) -> Iterator[Candidates]:
-    ordered = documents.to_array()
-    for at in range(0, len(ordered), _BATCH):
-        some = ordered[at : at + _BATCH]
-        yield Candidates(set(some), some[0], some[-1])
+def by_place(number: int, postings: Postings, respelled: bool) -> Iterator[tuple[Place, AbstractBitMap]]:
+    """Yield the documents in each place of some postings of field `number`."""
+    grouped: defaultdict[int, array[int]] = defaultdict(array("I").__copy__)
+    # This is `grouped[place].append(document)` for each posting, with the loop in C.
+    deque(map(array.append, map(grouped.__getitem__, postings.places), postings.documents), maxlen=0)
+    for stored, documents in grouped.items():
+        if respelled or not stored & RESPELLED:
+            yield (number, *occurrence_and_count(stored)), BitMap(documents, optimize=False)
 
 
-def rows_of(postings: Postings, documents: AbstractBitMap) -> "array[int]":
-    """Return the indexes of the postings that are in these documents."""
-    return array("I", compress(range(len(postings.documents)), map(documents.__contains__, postings.documents)))
+def merged(*sources: Iterable[tuple[Place, AbstractBitMap]]) -> Places:
+    """Unite the documents that are given for the same place, and drop the places that have none."""
+    gathered = defaultdict(list)
+    for source in sources:
+        for place, documents in source:
+            if documents:
+                gathered[place].append(documents)
+    return {place: some[0] if len(some) == 1 else BitMap().union(*some) for place, some in gathered.items()}
 
 
-def by_document(postings: Postings, rows: "array[int]") -> Postings:
-    """Return these rows of the postings of several keys, sorted by document as those of one key are."""
-    ordered = sorted(rows, key=postings.documents.__getitem__)
-    return Postings(*(array("I", map(column.__getitem__, ordered)) for column in postings))
+def documents_of(places: Places) -> AbstractBitMap:
+    return BitMap().union(*places.values())
 
 
-def places_in(postings: Postings, number: int, candidates: Candidates, respelled: bool = True) -> set[int]:
-    """Return the places in the candidates of some postings, which are of field `number` and sorted by document."""
-    documents, places = postings
-    members, field = candidates.members, number << 32
-    low, high = bisect_left(documents, candidates.first), bisect_right(documents, candidates.last)
-    pairs: Iterator[tuple[int, int]]
-    if len(members) * _BISECTION_COST < high - low:
-        spans = (
-            range(bisect_left(documents, one, low, high), bisect_right(documents, one, low, high)) for one in members
-        )
-        pairs = ((documents[row], places[row]) for span in spans for row in span)
-    else:
-        pairs = zip(documents[low:high], places[low:high], strict=True)
-    if respelled:
-        return {(place & ~RESPELLED) << 64 | field | one for one, place in pairs if one in members}
-    return {place << 64 | field | one for one, place in pairs if one in members and not place & RESPELLED}
+def moved(place: Place, words: int) -> Place:
+    number, occurrence, count = place
+    return number, occurrence, count + words
 
 
-def documents_of(places: set[int]) -> Iterator[int]:
-    return map(SAME_RECORD.__and__, places)
-
-
-def shifted(places: set[int], words: int) -> Iterator[int]:
-    """Yield the places that are this many words further on."""
-    return map((words * NEXT_WORD).__add__, places)
+def pairs_at(left: Places, right: Places, distance: int) -> Iterator[tuple[Place, AbstractBitMap]]:
+    """Yield the places of `right`, with the documents in which a place of `left` is `distance` words before."""
+    for place, documents in left.items():
+        if (other := moved(place, distance)) in right:
+            yield other, documents & right[other]

@@ -119,7 +119,6 @@ def test_any_series_of_updates_answers_as_a_full_build(tmp_path, monkeypatch, se
     monkeypatch.setattr("opac.index.postings.BLOCK", 4)
     monkeypatch.setattr("opac.index.postings.FREQUENT", 6)
     monkeypatch.setattr("opac.index.postings.COSTLY", 30)
-    monkeypatch.setattr("opac.index.places._BATCH", 9)
     chance, now = random.Random(seed), 10**9
     monkeypatch.setattr(time, "time", lambda: now)
     original = {name: {mfn: random_record(chance) for mfn in range(1, 50, 2)} for name in ("main", "annex")}
