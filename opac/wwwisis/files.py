@@ -40,8 +40,7 @@ def untainted(text: str) -> str:
 
 
 def _slashed(name: str) -> str:
-    """Return the name with forward slashes, and without the trailing spaces that Windows ignores."""
-    return untainted(name).replace("\\", "/").rstrip(" \t")
+    return untainted(name).replace("\\", "/")
 
 
 def _quoted(name: str) -> str:
@@ -167,7 +166,6 @@ class NamedFiles:
 
     def database(self, name: str) -> Path:
         """Return the master file of the database with this name."""
-        name = name.rstrip(" \t")
         if real := self._names.get(_slashed(name).lower()):
             return self.folders.file(f"{real}.mst")
         return self.file(name if name.lower().endswith(_DATABASE_SUFFIXES) else f"{name}.mst")

@@ -160,11 +160,6 @@ def test_a_listed_format_is_not_taken_for_a_listed_database(site):
         assert app.post(("^t1", name)).status_code == 403, name
 
 
-def test_spaces_after_a_file_name_are_ignored_as_on_windows(site):
-    files = {"a.cip": "short.pft=a.pft \n", "a.pft": "v10", "more.in": "bool=sorgho"}
-    assert site("cipar=a.cip \ndb=books.id \npft=@short.pft \nin=more.in\t", files).page() == "Sorgho"
-
-
 def test_the_fst_setting_names_one_for_all_or_for_one_database(site):
     files = {"other.fst": "12 0 v12|%|"}
     assert site("db=users.id\nbool=secret", files, "fst = app/books.fst").page() == "1 "
