@@ -102,7 +102,7 @@ def index_source(settings: Settings, files: DatabaseFiles) -> IndexSource:
             yield record
         source.about["tags"] = sorted(tags)
 
-    source.records = published(collect_tags(source.records), sections)
+    source.records = published(collect_tags(source.records), sections, database.charset)
     source.about["privacy"] = rules_of(sections)
     return source
 

@@ -23,7 +23,7 @@ def rules_of(sections: Iterable[DatabaseSettings]) -> list[str]:
     return sorted(rules)
 
 
-def published(records: Iterable[Record], sections: list[DatabaseSettings]) -> Iterator[Record]:
+def published(records: Iterable[Record], sections: list[DatabaseSettings], charset: str | None) -> Iterator[Record]:
     """Yield the records that are not deleted, suppressed or hidden, without their private fields.
 
     A profile's own list of private fields does not apply, because the application's formats decide what to show.
@@ -38,7 +38,8 @@ def published(records: Iterable[Record], sections: list[DatabaseSettings]) -> It
     for section in sections:
         private, filters = hiding(section.private, private, filters)
         if section.hide:
-            hide_rules.append(HideRules(section.hide, [read_gizmo(path) for path in section.gizmo]))
+            gizmos = [read_gizmo(path, beside=charset) for path in section.gizmo]
+            hide_rules.append(HideRules(section.hide, gizmos))
     for record in records:
         if not any(rules.reason(record) for rules in hide_rules):
             yield public_part(record, private, filters, frozenset()) if private or filters else record
