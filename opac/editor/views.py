@@ -127,7 +127,8 @@ def _show(sheet: Worksheet, hidden: dict[str, str], status: int = 200, **values:
         if not own and tag.isdecimal() and not sheet.is_plain:
             own = marc_label(int(tag), editor.profile.labels, sheet.layout.flavour, str)
         # The tag stands beside the label, so "Field 995" would say it twice.
-        return state.translate("Field" if not own or own == f"Field {tag.lstrip('0')}" else own)
+        is_unlabelled = not own or re.fullmatch(r"Field \d+", own)
+        return state.translate("Field") if is_unlabelled else state.translate(own)
 
     kinds = {kind: row.tag for row in reversed(sheet.rows) if (kind := sheet.field_layout(row.tag)["authority"])}
     suggestions = {kind: headings.suggestions(editor, tag) for kind, tag in kinds.items()}
