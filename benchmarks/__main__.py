@@ -47,6 +47,7 @@ def main() -> None:
         parser.error(f"{options.mx}: expected the mx program, with id2i in the same folder")
     if options.records < 2000:
         parser.error("expected at least 2000 records")
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed program has its .pyc files
     say(f"{options.records:,} records; {os.cpu_count()} cores; {platform.platform()}; Python {sys.version.split()[0]}")
     with tempfile.TemporaryDirectory() as scratch:
         folder = (options.folder or Path(scratch)).resolve() / str(options.records)

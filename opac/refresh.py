@@ -5,7 +5,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, nullcontext, suppress
 from pathlib import Path
 
 from opac.errors import OpacError
@@ -76,11 +76,12 @@ def refresh(
                     approve=approve,
                 )
 
-        can_update = old and rules and old.get("rules") == rules
-        try:
-            write(sources, Base(job.folder / complete_generations(job.folder)[0]) if can_update else None)
-        except FullBuildNeeded:
-            write(job.sources(), None)
+        if old and rules and old.get("rules") == rules:
+            with suppress(FullBuildNeeded):
+                write(sources, Base(job.folder / complete_generations(job.folder)[0]))
+                return True
+            sources = job.sources()  # their records can be read only once
+        write(sources, None)
     return True
 
 
