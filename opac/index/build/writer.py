@@ -26,7 +26,7 @@ from opac.records.record import Record
 from opac.settings import LANGUAGES
 
 BATCH = 2000
-_DICTIONARIES = 4
+_DICTIONARIES = 2  # the words take half the time, so more would only take more memory
 
 
 @dataclass
@@ -59,11 +59,12 @@ def build(
     if base and base.manifest["detected"] != rules:
         raise FullBuildNeeded
     large = not base and sum(source.expected or 0 for source in sources) > 2 * BATCH
-    with new_generation(folder) as generation, workers(processes if large else 1) as team:
-        writer = _Writer(generation, team, base, progress)
-        databases = [writer.add(number, source) for number, source in enumerate(sources)]
-        manifest = approve({"documents": writer.count(), "databases": databases, "detected": rules})
-        manifest |= writer.finish(_DICTIONARIES if large else 1)
+    with new_generation(folder) as generation:
+        with workers(processes if large else 1) as team:
+            writer = _Writer(generation, team, base, progress)
+            databases = [writer.add(number, source) for number, source in enumerate(sources)]
+            manifest = approve({"documents": writer.count(), "databases": databases, "detected": rules})
+            manifest |= writer.finish(_DICTIONARIES if large else 1)
         change_log = ChangeLog(data_folder or folder, folder)
         change_log.prepare(generation, writer.documents, mfns=writer.digests[1::3], digests=writer.digests[2::3])
         change_log.confirm(publish(generation, manifest))
@@ -150,8 +151,7 @@ class _Writer:
         names = [f"keys{number}-{self._segment}" for number in range(len(groups))]
         tasks = [partial(merge_dictionary, folder, *pair, self._next) for pair in zip(names, groups, strict=True)]
         sort_keys = [path for segment in (BASE, CHANGES) if (path := folder / f"sort-keys-{segment}").exists()]
-        tasks.insert(1, partial(merge_orderings, folder, sort_keys, present))  # the longest tasks start first
-        list(self._team.run(tasks))
+        list(self._team.run([*tasks, partial(merge_orderings, folder, sort_keys, present)]))
         return names
 
     def _language_names(self, tag: str) -> dict[str, str]:
