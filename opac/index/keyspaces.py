@@ -95,9 +95,13 @@ class ProfileSpace(_Space):
         """Yield a field's keys from `start` on, or those before it, nearest first."""
         return self._entries(number, start, backwards)
 
-    def vocabulary(self, length: int) -> list[str]:
-        """Return the words of this many letters, sorted."""
-        return self._vocabulary[length].decode().split() if 0 <= length < len(self._vocabulary) else []
+    def vocabulary(self, length: int, initial: str = "") -> list[str]:
+        """Return the sorted words of this many letters that start with `initial`."""
+        if not 0 <= length < len(self._vocabulary):
+            return []
+        words, mark = b" %b " % self._vocabulary[length], b" " + initial.encode()
+        start = words.find(mark)
+        return words[start : words.find(b" ", words.rfind(mark) + 1)].decode().split() if start >= 0 else []
 
     def documents(self, term: Term, budget: Budget) -> Documents:
         found = []

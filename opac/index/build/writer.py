@@ -133,7 +133,7 @@ class _Writer:
         else:
             (folder / f"digests-{BASE}").write_bytes(self.digests)
         self._records.finish()
-        write_blobs(folder / "documents", (_serialized(some) for some in self.documents.values()))
+        write_blobs(folder / "documents", (BitMap(some).serialize() for some in self.documents.values()))
         segment: Manifest = {"name": self._segment, "dictionaries": self._merge(dictionaries, present)}
         if self._base:
             segments = [self._base.segment, segment]
@@ -157,7 +157,3 @@ class _Writer:
     def _language_names(self, tag: str) -> dict[str, str]:
         known = self._base.manifest["languages"] if self._base else {}  # which spares an update loading Babel
         return known.get(tag) or {language: language_name(tag, language) for language in LANGUAGES}
-
-
-def _serialized(documents: "array[int]") -> bytes:
-    return BitMap(documents, optimize=True).serialize()

@@ -1,4 +1,4 @@
-"""Phrases, (G), (F) and proximity on our own keys."""
+"""Phrases, (G), (F), proximity and the vocabulary, on our own keys."""
 
 import random
 from itertools import product
@@ -80,3 +80,10 @@ def test_a_joined_spelling_has_a_place_but_is_no_part_of_a_phrase(tmp_path):
 def test_words_beyond_the_last_countable_place_are_still_found(tmp_path):
     catalog = indexed(tmp_path, [{10: "Long", 16: "eau " * 66_000 + "fin", 17: [f"s{n}" for n in range(33_000)]}])
     assert found(catalog, "FIN (F) EAU") == found(catalog, "S32999 (G) S0") == [1]
+
+
+def test_the_vocabulary_gives_the_words_of_one_length(tmp_path):
+    vocabulary = indexed(tmp_path, [{10: "Sol eau été sel riz 123 café पानी"}]).keys.vocabulary
+    assert vocabulary(3) == ["EAU", "ETE", "RIZ", "SEL", "SOL"]
+    assert [vocabulary(3, initial) for initial in "ESZ"] == [["EAU", "ETE"], ["SEL", "SOL"], []]
+    assert (vocabulary(4), vocabulary(5), vocabulary(500)) == (["CAFE", "पानी"], [], [])
