@@ -167,8 +167,10 @@ def whole_keys(about: Description) -> dict[int, list[str]]:
         keys[CONTROL_NUMBER] = [whole_key(CONTROL_NUMBER, about.control_number)]
     if is_numbered := filing.has_number(title):
         keys[NUMBERED_TITLES] = [filing.title_key(title) + filing.END + title]
-    if (is_numbered or about.volume) and work_and_volume(about)[1]:
-        keys[FEATURES].append(IS_VOLUME)
+    work, volume = work_and_volume(about) if is_numbered or about.volume else ("", "")
+    if volume:
+        # All the volumes of a work get the length of its title, so that they tie in ranking.
+        keys[FEATURES] = [title_length_key(work.count(" ") + 1), IS_VOLUME]
     if about.abstract:
         text = _analysed(about.abstract)[0].split()
         keys[FEATURES].append(text_length_key(len(text)))

@@ -27,7 +27,7 @@ def sort_keys_of(description: Description, whole: dict[int, list[str]]) -> dict[
     if keys.IS_VOLUME in whole[keys.FEATURES]:
         # The volumes of a work have different years, so they are kept together after the other records.
         work, volume = keys.work_and_volume(description)
-        ties = f"V{work[:_TITLE_START]}\0{author[:_TITLE_START]}\0{volume}\0{age}"
+        ties = f"V{work[:_TITLE_START]}\0{volume}\0{age}"
     else:
         ties = age
     short_title = f"{title[:_TITLE_START]}\0{volume}"

@@ -1,19 +1,16 @@
 """Find the closest records when none has all the words, correcting typing mistakes on the way."""
 
 import re
-from bisect import bisect_left
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 from pyroaring import BitMap
 
 from opac.errors import RequestError
 from opac.expression import AND, OR, Node, Term, join, wanted_terms
 from opac.index import keys
-from opac.index.catalog import Catalog
 from opac.index.freetext.lexicon import stop_words
 from opac.index.freetext.rows import Wanted
 from opac.query import MAX_SIZE, Search, parse_rows
@@ -26,8 +23,6 @@ _MOST_CORRECTED = 4  # words of a search
 _MOST_GUESSES = 5  # for each of them
 _SHORTEST_CORRECTED, _SHORTEST_WITH_TWO_MISTAKES = 4, 7  # letters
 _SHORTEST_TELLING_NUMBER = 8  # an ISSN or an ISBN, but not a year or a page
-
-_vocabularies: WeakKeyDictionary[Catalog, dict[int, list[str]]] = WeakKeyDictionary()
 
 
 class Nearest(NamedTuple):
@@ -75,10 +70,10 @@ def _nearest(finder: Finder, results: Results) -> Nearest:
         text = " ".join(as_typed.get(word, word) for word in words(one.typed.text))
         if one in guesses:
             guess = min(guesses[one], key=first_holder)
-            if not run(one.node) or first_holder(guess) == 0 < first_holder(one.node):
+            if not documents or first_holder(guess) < first_holder(one.node):
                 corrections[text] = guess.text.lower()
         if first_holder(widened.node) and one.typed.text not in stop_words():
-            left_out.append(text)
+            left_out.append(corrections.get(text, text))
     terms = [term for one in telling for term in wanted_terms(one.node)]
     return Nearest(documents, corrections, list(dict.fromkeys(left_out)), terms)
 
@@ -149,18 +144,9 @@ def _similar_words(finder: Finder, term: Term, is_thorough: bool) -> list[Term]:
     for most in (1, 2) if is_thorough and len(word) >= _SHORTEST_WITH_TWO_MISTAKES else (1,):
         similar = []
         for length in range(len(word) - most, len(word) + most + 1):
-            known = _vocabulary(finder.catalog, length)
-            if not is_thorough:
-                known = known[bisect_left(known, word[0]) : bisect_left(known, word[0] + "\U0010ffff")]
+            known = finder.catalog.keys.vocabulary(length, "" if is_thorough else word[0])
             matches = extract(word, known, scorer=OSA.distance, score_cutoff=most, limit=20)
             similar += [Term(other, ids=term.ids) for other, distance, _ in matches if distance == most]
         if found := sorted(filter(finder.count, similar), key=lambda other: (-finder.count(other), other.text)):
             return found
     return []
-
-
-def _vocabulary(catalog: Catalog, length: int) -> list[str]:
-    by_length = _vocabularies.setdefault(catalog, {})
-    if length not in by_length and (known := catalog.keys.vocabulary(length)):
-        by_length[length] = known
-    return by_length.get(length, [])

@@ -28,7 +28,7 @@ _STEPS = 32  # rarity is rounded to this many steps, and the rarest word has the
 
 # The points that a word earns, to be multiplied by its rarity.
 _HELD = 16  # anywhere in the record
-_AS_TYPED = 8  # in the form that was typed
+_AS_TYPED = 12  # in the form that was typed
 _TITLE = 20
 _SHORT_TITLE = 16  # and this too, in a title of average length
 _SUBJECT = _AUTHOR = 22

@@ -1,6 +1,7 @@
 """Weigh each word of a search by its rarity in the catalogue."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -14,6 +15,7 @@ from opac.index.freetext.rows import Wanted
 # When many records are ranked, only the rarest third of a long search is looked up field by field, to save time.
 MANY_RECORDS, _FEWEST_DETAILED = 5000, 6
 _STOP_WORD = 0.05  # a stop word's rarity is multiplied by this
+_INITIAL_OR_PAGE = re.compile("[A-Z]|[0-9]{1,3}")  # of a pasted reference, which other records hold by chance
 _SHORTEST_ROOT, _LONGEST_ROOT, _LONGEST_SUFFIX = 5, 8, 3  # letters
 
 
@@ -45,6 +47,8 @@ def weigh(wanted: Sequence[Wanted], found: Documents, total: int, evaluation: Ev
             rarity = times * math.log(1 + (total - len(holders) + 0.5) / (len(holders) + 0.5))
             if is_stop_word:
                 rarity *= _STOP_WORD
+            elif _INITIAL_OR_PAGE.fullmatch(one.typed.text) and not found.issubset(holders):
+                rarity /= 3
             weighed.append(
                 WeighedWord(one.typed, terms, holders, rarity, is_stop_word, one in detailed or not detailed)
             )

@@ -34,7 +34,7 @@ def in_order(catalogue, typed, records, others=()):
                 {10: "Cultures", 49: "Taché de café"},
             ],
         ),
-        ("cheval", [{10: "Histoire du cheval de trait"}, {10: "Nos chevaux"}, {10: "Haras", 17: "Cheval"}]),
+        ("cheval", [{10: "Histoire du cheval de trait"}, {10: "Chevaux"}, {10: "Haras", 17: "Cheval"}]),
         (
             "santé publique",
             [
@@ -77,6 +77,11 @@ def test_volumes_come_in_order_whatever_their_years_and_subtitles(catalogue, typ
     titles |= {"Flore du Rwanda, tome 1 : généralités": "1978", "Flore du Rwanda, tome 3": "2005"}
     answer = catalogue([{10: title, 14: year} for title, year in titles.items()]).get(f"/search.json?q1={typed}").json
     assert [record["mfn"] for record in answer["records"] or answer["nearest"]] == [3, 2, 4, 1]
+
+
+def test_more_volumes_than_the_head_holds_come_in_order(catalogue):
+    volumes = [{10: f"Encyclopédie, vol. {n} {'mot ' * (n % 5)}", 12: f"Auteur {99 - n}"} for n in range(1, 2 * HEAD)]
+    assert mfns(catalogue(volumes[::-1]), q1="encyclopedie", size=50) == list(range(2 * HEAD - 1, 0, -1))
 
 
 @pytest.mark.parametrize("typed", ["sol", "sol eau", "sol OR eau OR mil"])

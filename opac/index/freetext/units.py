@@ -61,8 +61,8 @@ def expanded_initials(units: Sequence[Unit], lexicon: Lexicon) -> Alternatives:
     """Let a forename satisfy an initial, if one author's name holds both it and the word typed beside the initial."""
     for at, unit in enumerate(units):
         for side in (reversed(units[:at]), units[at + 1 :]) if unit.initials else ():
-            name = next((other.text for other in side if not other.initials), "")
-            if name in stop_words() or " " in name or not lexicon.count(surname := Term(name, ids=_AUTHOR)):
+            name = next((other.text for other in side if not (other.initials or other.text in stop_words())), "")
+            if not name or " " in name or not lexicon.count(surname := Term(name, ids=_AUTHOR)):
                 continue
             node: Node = surname
             for letter in unit.initials:
@@ -85,7 +85,9 @@ def shortened_forenames(units: Sequence[Unit], ids: Ids, lexicon: Lexicon) -> Al
                 follows_comma = places.start == end and "," in units[end].gap
                 is_placed_as_forename = places.stop == start or follows_comma
                 given = [units[at] for at in places]
-                if all(_may_be_forename(unit, ids, is_placed_as_forename, lexicon) for unit in given):
+                # A particle may follow the forename, as in "João de Souza".
+                names = [given[0], *(unit for unit in given[1:] if unit.text not in stop_words())]
+                if all(_may_be_forename(unit, ids, is_placed_as_forename, lexicon) for unit in names):
                     yield from _headings_with_initials(surname, places, [unit.text for unit in given], lexicon)
 
 
