@@ -22,6 +22,7 @@ from opac.text import fold, shape, words
 _MOST_CORRECTED = 4  # words of a search
 _MOST_GUESSES = 5  # for each of them
 _SHORTEST_CORRECTED, _SHORTEST_WITH_TWO_MISTAKES = 4, 7  # letters
+_LONGEST_LIKELY_TITLE = 8  # words; a longer title comes first without help
 _SHORTEST_TELLING_NUMBER = 8  # an ISSN or an ISBN, but not a year or a page
 
 
@@ -55,7 +56,7 @@ def _nearest(finder: Finder, results: Results) -> Nearest:
     close &= finder.search(search.changed(rows=())).found
     for node in rows.excluded:
         close -= run(node)
-    ranking = Ranking(finder.catalog, finder.evaluation, wanted, close)
+    ranking = Ranking(finder.catalog, finder.evaluation, wanted, close, _likely_titles(search, guesses))
     ranking.shortlist(MAX_SIZE)
     documents = list(islice(ranking.walk(by_nearness=True), search.size))
 
@@ -81,6 +82,21 @@ def _nearest(finder: Finder, results: Results) -> Nearest:
 def _corrected(finder: Finder, wanted: Wanted, guesses: list[Term]) -> Wanted:
     """Add the guesses to a word. If the word itself finds nothing, the first guess counts as what was typed."""
     return Wanted(wanted.typed if finder.count(wanted.node) else guesses[0], join(OR, [wanted.node, *guesses]))
+
+
+def _likely_titles(search: Search, guesses: dict[Wanted, list[Term]]) -> set[str]:
+    """Return the heading keys of the titles that are a short row with one word corrected, or one word too many."""
+    row, *others = search.filled_rows
+    typed = words(row.text)
+    if others or row.field not in ("any", "title") or len(typed) > _LONGEST_LIKELY_TITLE:
+        return set()
+    titles = [
+        [guess.text if word == one.typed.text else word for word in typed] for one in guesses for guess in guesses[one]
+    ]
+    if not guesses:
+        shorter = (typed[:at] + typed[at + 1 :] for at in range(len(typed)))
+        titles += [title for title in shorter if len(set(title) - stop_words()) > 1]
+    return set(map(" ".join, titles))
 
 
 def _without_quotes(search: Search) -> Search:

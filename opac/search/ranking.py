@@ -21,9 +21,10 @@ from opac.index.freetext.rows import Wanted
 from opac.search.nearness import Nearness
 from opac.search.scores import Scores
 from opac.search.weights import MANY_RECORDS, WeighedWord, weigh
-from opac.text import words
+from opac.text import heading_key, words
 
 HEAD = 20  # records that are read
+_MOST_TITLES_READ = 200
 _STEPS = 32  # rarity is rounded to this many steps, and the rarest word has the last
 
 # The points that a word earns, to be multiplied by its rarity.
@@ -55,14 +56,22 @@ _length_points: WeakKeyDictionary[Catalog, _LengthPoints] = WeakKeyDictionary()
 
 
 class Ranking:
-    def __init__(self, catalog: Catalog, evaluation: Evaluation, wanted: Sequence[Wanted], found: Documents) -> None:
-        self._catalog, self._run, self._found = catalog, evaluation.run, found
-        self._ties = catalog.orderings["ties"]
-        self._words = weigh(wanted, found, len(catalog.everything), evaluation) if len(found) > 1 else []
+    """The order of the records `found`. Those whose title has one of the heading keys `titles` come first."""
+
+    def __init__(
+        self, catalog: Catalog, evaluation: Evaluation, wanted: Sequence[Wanted], found: Documents, titles: set[str]
+    ) -> None:
+        self._catalog, self._run, self._ties = catalog, evaluation.run, catalog.orderings["ties"]
+        self._exact_titles = exact, nearly = _exact_titles(catalog, titles, found)
+        self._found = found - exact - nearly if exact or nearly else found
+        self._words = weigh(wanted, self._found, len(catalog.everything), evaluation) if len(self._found) > 1 else []
         self._step = max((word.rarity for word in self._words), default=0) / _STEPS
 
     def walk(self, skip: int = 0, *, by_nearness: bool) -> Iterator[int]:
         """Yield the records from the best down, less the first `skip`. With `by_nearness`, the head is read."""
+        for titled in filter(None, self._exact_titles):
+            yield from self._ties.walk(titled, skip)
+            skip = max(skip - len(titled), 0)
         if skip < HEAD:
             yield from self._head(by_nearness)[skip:]
         yield from (document for document, _ in self._by_score(max(skip, HEAD)))
@@ -153,6 +162,17 @@ class Ranking:
                 work = keys.work_and_volume(self._catalog.description(document))[0], held
             works[work].append(document)
         return [document for members in works.values() for document in self._ties.walk(BitMap(members))]
+
+
+def _exact_titles(catalog: Catalog, titles: set[str], found: Documents) -> tuple[Documents, Documents]:
+    """Return the records whose title is one of `titles`, and those that add an article or a subtitle to one."""
+    forms = (catalog.keys.keyed(number, key) for key in titles for number in (keys.TITLES, keys.TITLE_FORMS))
+    nearly = BitMap().union(*forms) & found
+    if not 1 < len(nearly) <= _MOST_TITLES_READ:
+        return BitMap(), nearly
+    # "Café", "Le café" and "Café : une histoire" have the same keys.
+    exact = BitMap(one for one in nearly if heading_key(catalog.description(one).title) in titles)
+    return exact, nearly - exact
 
 
 def _points_by_length(catalog: Catalog) -> _LengthPoints:

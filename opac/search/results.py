@@ -20,8 +20,6 @@ from opac.text import heading_key
 
 _GENERATED_TERMS = 20_000  # a row's length bounds its terms, and the Budget bounds their cost
 _GENERATED_DEPTH = 100
-_TITLE_IDS = (keys.TITLES, keys.TITLE_FORMS)
-_MOST_TITLES_READ = 200
 
 
 class Finder:
@@ -86,12 +84,7 @@ class Results:
         if self.search.sort != "relevance":
             yield from self.catalog.orderings[self.search.sort].walk(self.found, skip)
             return
-        left = self.found
-        for titled in self._exact_titles():
-            if titled:
-                yield from self.catalog.orderings["ties"].walk(titled, skip)
-                skip, left = max(skip - len(titled), 0), left - titled
-        ranking = Ranking(self.catalog, self.finder.evaluation, self._wanted(), left)
+        ranking = Ranking(self.catalog, self.finder.evaluation, self._wanted(), self.found, self._typed_titles())
         yield from ranking.walk(skip, by_nearness=bool(self.rows and self.rows.has_neighbours))
 
     def terms(self) -> list[Term]:
@@ -104,18 +97,8 @@ class Results:
         folded = (term._replace(text=heading_key(term.text)) for term in expert if keys.WORD_IDS.issuperset(term.ids))
         return [*(self.rows.wanted if self.rows else ()), *(Wanted(term, term) for term in folded)]
 
-    def _exact_titles(self) -> tuple[Documents, Documents]:
-        """Return the hits whose title is what was typed, and those where an article or a subtitle is added to it."""
-        typed = self._typed_titles()
-        forms = (self.catalog.keys.keyed(number, key) for key in typed for number in _TITLE_IDS)
-        nearly = BitMap().union(*forms) & self.found
-        if not 1 < len(nearly) <= _MOST_TITLES_READ:
-            return BitMap(), nearly
-        # "Café", "Le café" and "Café : une histoire" have the same keys.
-        exact = BitMap(one for one in nearly if heading_key(self.catalog.description(one).title) in typed)
-        return exact, nearly - exact
-
     def _typed_titles(self) -> set[str]:
+        """Return the heading keys of the titles that the reader may have typed in full."""
         rows = enumerate(self.search.filled_rows)
         texts = {row.text for at, row in rows if row.field in ("any", "title") and (row.operator != "NOT" or not at)}
         if isinstance(self._expert, Term) and not self.rows:

@@ -80,6 +80,20 @@ def test_the_page_says_what_was_corrected_and_left_out(books):
     assert page.link("Le paludisme urbain") == "/record/main/2"
 
 
+@pytest.mark.parametrize("typed", ["anual report", "annual report zzzz"])
+def test_the_title_that_was_meant_comes_before_many_that_score_more(catalogue, typed):
+    others = [{10: f"Annual report, {name}", 17: "Annual report"} for name in range(1000, 1040)]
+    assert nearest(catalogue([*others, {10: "Annual report"}]), q1=typed)[0] == 41
+
+
+def test_a_large_catalogue_is_cut_to_a_shortlist(catalogue, monkeypatch):
+    for module in ("ranking", "weights"):
+        monkeypatch.setattr(f"opac.search.{module}.MANY_RECORDS", 10)
+    others = [{10: f"Paludisme {word}", 105: "Butare"} for word in ["urbain", "rural", "infantile"] * 100]
+    reference = "Mugabo, E. (1998). Le paludisme en altitude, urbain ou rural, infantile. Butare : Presses du Lac."
+    assert nearest(catalogue([*others, BOOKS[0]]), q1=reference)[0] == 301
+
+
 def test_a_search_with_hits_has_no_nearest(books):
     assert mfns(books, q1="sorgho") == [4]
     assert "nearest" not in books.get("/search.json?q1=sorgho").json
