@@ -239,11 +239,16 @@ def load_settings(path: str | Path | None = None) -> Settings:
     source = locate(path).absolute() if path else DEMO
     if os.path.isdir(source):
         source = settings_here(source) or _only_database(source)
-    if ".ini" in map(str.lower, source.suffixes[-2:]):
+    if is_settings_file(source):
         return _settings(source, read_ini(source))
     kind = "wwwisis" if source.suffix.lower() == ".in" else "database"
     name = re.sub("[^A-Z0-9]+", "-", fold(bare_stem(source))).strip("-").lower() if kind == "database" else ""
     return _settings(source, [Section(kind, name, str(source), {"path": Value(f'"{source.name}"', source, 1)})])
+
+
+def is_settings_file(path: Path) -> bool:
+    """Return whether the path names a `param.ini`, even one that Notepad has saved as `param.ini.txt`."""
+    return ".ini" in map(str.lower, path.suffixes[-2:])
 
 
 def _only_database(folder: Path) -> Path:

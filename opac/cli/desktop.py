@@ -18,7 +18,7 @@ from opac.ini import read_ini
 from opac.records.atomic import atomic_write
 from opac.records.database import open_database
 from opac.records.textfile import read_text
-from opac.settings import Settings, load_settings
+from opac.settings import Settings, is_settings_file, load_settings
 
 _CATALOGUE_PORTS, _EDITOR_PORTS = range(8080, 8090), range(8090, 8100)
 _ADVICE = (
@@ -84,7 +84,7 @@ def _adopt(site: Path, dropped: tuple[str, ...]) -> Settings:
     # People select all of a database's files, and drag them together.
     name = next((name for name in dropped if name.lower().endswith(".mst")), dropped[0])
     settings = load_settings(name)
-    if not settings.databases or ".ini" in map(str.lower, settings.source.suffixes):
+    if not settings.databases or is_settings_file(settings.source):
         return settings
     database = open_database(settings.databases[0].path).path  # a wrong file must not replace the right one
     is_new = not (site / SETTINGS).exists()

@@ -14,7 +14,7 @@ from opac.profiles.choice import SAMPLE, choose_profile
 from opac.records.database import database_files, open_database
 from opac.records.description import Description
 from opac.records.fdt import find_fdt, read_fdt
-from opac.records.gizmo import read_gizmo
+from opac.records.gizmo import read_gizmo, repaired
 from opac.records.marc import marc_fields
 from opac.records.raw import ignore_loss
 from opac.records.record import Record
@@ -62,9 +62,7 @@ class Editor:
         return (entry for entry in self.file.entries.values() if entry.is_bibliographic)
 
     def public(self, record: Record) -> Record:
-        for gizmo in self.gizmos:
-            record = Record(record.mfn, [(tag, gizmo.apply(text)) for tag, text in record.fields])
-        return self.profile.public(record)
+        return self.profile.public(repaired(record, self.gizmos))
 
     def _describe(self, entry: Entry) -> Description:
         record = entry.record

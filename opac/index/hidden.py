@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from opac.ini import Value, unquote
 from opac.pft.format import Format
-from opac.records.gizmo import Gizmo
+from opac.records.gizmo import Gizmo, repaired
 from opac.records.marc import LEADER_TAG, flavour
 from opac.records.record import Record
 
@@ -43,14 +43,9 @@ class HideRules:
             if any(flag.strip().lower() not in _NOT_SUPPRESSED for flag in flags):
                 return SUPPRESSED
         for reason, format in self._formats.items():
-            if format.lines(record) or (self._gizmos and format.lines(self._repaired(record))):
+            if format.lines(record) or (self._gizmos and format.lines(repaired(record, self._gizmos))):
                 return reason
         return ""
-
-    def _repaired(self, record: Record) -> Record:
-        for gizmo in self._gizmos:
-            record = Record(record.mfn, [(tag, gizmo.apply(text)) for tag, text in record.fields])
-        return record
 
 
 def _compile(hide: Value) -> Format:

@@ -7,6 +7,7 @@ from pathlib import Path
 from opac.errors import OpacError
 from opac.records.encoding import UTF8, WESTERN, decode, encoding_named
 from opac.records.paths import locate
+from opac.records.record import Record
 from opac.records.textfile import read_text
 
 _DATABASE_SUFFIXES = (".mst", ".xrf", ".iso", ".id")
@@ -50,6 +51,13 @@ class Gizmo:
                 yield self._table[part], True
             elif part:
                 yield part, False
+
+
+def repaired(record: Record, gizmos: Iterable[Gizmo]) -> Record:
+    """Return the record with each gizmo applied to every field, in order."""
+    for gizmo in gizmos:
+        record = Record(record.mfn, [(tag, gizmo.apply(text)) for tag, text in record.fields])
+    return record
 
 
 def read_gizmo(path: str | Path, encoding: str | None = None, *, beside: str | None = None) -> Gizmo:

@@ -10,6 +10,7 @@ from opac.cli import main
 from tests.support import write_id, write_site
 
 BOOKS = [{1: "LIVRE", 2: f"{branch}-1", 10: "Un livre", 60: "12 F"} for branch in (10, 20)]
+URL = "url = https://library.example"
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="Windows has no file modes")
 
@@ -30,7 +31,7 @@ def faults(settings):
 def test_a_sound_site_has_no_fault_and_checking_writes_nothing(tmp_path):
     (tmp_path / "templates").mkdir()
     (tmp_path / "templates" / "base.html").write_text('{% extends "opac/base.html" %}')
-    settings = write_site(tmp_path, BOOKS, opac="templates = templates")
+    settings = write_site(tmp_path, BOOKS, opac=f"templates = templates\n{URL}")
     before = set(tmp_path.rglob("*"))
     (fault,) = faults(settings)
     assert fault.startswith("Warning")
@@ -75,7 +76,7 @@ def test_the_demo_has_no_fault():
         ({"opac": "site = s"}, {"s/index.html": '<form action="request">'}, ["Warning", "Set 'email'"]),
         ({"opac": "site = s"}, {"s/index.html": '<p class="sample">'}, ["Warning", "invented examples", "index.html"]),
         ({"opac": "logo = logo.png"}, {"logo.png": "text"}, ["Warning", "not a PNG", "'logo'"]),
-        ({"opac": "email = a@example.org"}, {}, ["Warning", "OAI-PMH identifiers", "set 'url'"]),
+        ({}, {}, ["Warning", "OAI-PMH identifiers", "set 'url'"]),
         ({}, {"index": ""}, ["Error", "needs a folder"]),
     ],
 )
@@ -119,7 +120,7 @@ def test_an_index_that_is_stale_is_a_warning_and_one_that_is_damaged_an_error(tm
 
 @posix_only
 def test_an_index_that_apache_could_not_read_is_reported_until_the_advice_is_followed(open_folder):
-    settings = write_site(open_folder, BOOKS)
+    settings = write_site(open_folder, BOOKS, opac=URL)
     run("index", settings)
     next(open_folder.glob("index/generation*")).chmod(0o700)
     (fault,) = faults(settings)

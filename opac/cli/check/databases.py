@@ -18,8 +18,7 @@ from opac.profiles.fit import has_title
 from opac.profiles.profile import Profile, compile_value
 from opac.records.database import Database
 from opac.records.description import Description
-from opac.records.gizmo import read_gizmo
-from opac.records.record import Record
+from opac.records.gizmo import read_gizmo, repaired
 from opac.settings import DatabaseSettings, Settings
 
 _EXAMPLES = 3
@@ -87,9 +86,7 @@ def _read_through(database: Database, profile: Profile, fst: Fst | None, chosen:
     # The first record is often a test, so the examples are spread over the database.
     step = max(1, (database.expected or 0) // _EXAMPLES)
     for position, record in enumerate(published):
-        for gizmo in gizmos:
-            record = Record(record.mfn, [(tag, gizmo.apply(text)) for tag, text in record.fields])
-        record = profile.public(record)
+        record = profile.public(repaired(record, gizmos))
         about = profile.describe(record)
         shares = {"a title": has_title(about), "an author": about.creators, "a year": about.year}
         filled.update(["records", *filter(shares.get, shares), *(role for role in own_roles if getattr(about, role))])

@@ -13,7 +13,7 @@ from opac.cli.permissions import RUN, closed_to_web_server
 from opac.errors import OpacError
 from opac.ini import read_ini
 from opac.refresh import index_jobs
-from opac.settings import DEMO, Settings, load_settings
+from opac.settings import DEMO, Settings, is_settings_file, load_settings
 
 
 def check_installation(path: str | Path | None) -> Iterator[Finding]:
@@ -40,8 +40,8 @@ def check_installation(path: str | Path | None) -> Iterator[Finding]:
     yield from _check_indexes(settings, folder)
     if settings.databases and not settings.url and settings.source != DEMO:
         # A database that is only being tried out has no harvesters yet.
-        level = WARNING if folder or settings.email else NOTE
-        message = "without 'url', OAI-PMH identifiers follow each request's Host header, so a record can get several"
+        level = WARNING if is_settings_file(settings.source) else NOTE
+        message = "OAI-PMH identifiers follow each request's Host header, because 'url' is not set"
         yield Finding(level, message, "Before anyone harvests the catalogue, set 'url' under [opac] to its public URL.")
 
 
@@ -72,5 +72,5 @@ def _check_indexes(settings: Settings, site: Path | None) -> Iterator[Finding]:
 
 
 def _sets_index_folder(source: Path) -> bool:
-    sections = read_ini(source) if ".ini" in map(str.lower, source.suffixes[-2:]) else []
+    sections = read_ini(source) if is_settings_file(source) else []
     return any(name.lower() == "index" and value.text for one in sections for name, value in one.values.items())

@@ -11,7 +11,7 @@ from opac.errors import OpacError
 from opac.records.database import database_files
 from opac.records.description import ROLES
 from opac.records.paths import locate
-from opac.settings import Settings, load_settings
+from opac.settings import Settings, is_settings_file, load_settings
 from opac.web.static_site.branding import Branding, branding_of
 from opac.web.static_site.frame import FRAME, finished_text
 from opac.wwwisis.proposal import Proposal
@@ -39,7 +39,7 @@ def design_site(folder: Path, source: str | None, present: Settings | None = Non
     if (other := locate("param.ini", folder)).is_file():
         raise OpacError(f"{other}: this folder already has settings, which new ones would hide; choose another")
     settings = load_settings(source)
-    if source and ".ini" in map(str.lower, settings.source.suffixes):
+    if source and is_settings_file(settings.source):
         raise OpacError(f"{settings.source}: these are settings; expected a database (.mst) or a WWWISIS .in file")
     proposal = Proposal(settings) if settings.wwwisis else None
     databases = proposal.catalogues if proposal else database_files(settings.databases[0].path)[:1]
