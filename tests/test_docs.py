@@ -33,6 +33,12 @@ def test_every_link_leads_somewhere(page):
         assert not anchor or anchor in anchors(PAGES[target]), f"{name}#{anchor}"
 
 
+def test_every_file_of_the_project_that_the_manual_names_exists():
+    named = set(re.findall(r"`((?:opac|tests|benchmarks|windows)/[\w./-]*)`", "".join(PAGES.values())))
+    assert len(named) > 10
+    assert [name for name in named if "NAME" not in name and not (ROOT / name).exists()] == []
+
+
 def test_the_readme_lists_every_page():
     assert [page.name for page in list(PAGES)[1:] if f"{page.name})" not in PAGES[ROOT / "README.md"]] == []
 
