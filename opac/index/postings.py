@@ -64,6 +64,8 @@ class DictionaryWriter:
         self._segment = W3Segment(BlockCodec(), name, documents, _SEGMENT)
         self._table = HashWriter(self._segment.create_file(self._storage, W3Codec.TERMS_EXT), hashtype=_CRC32)
         self._fields: list[str] = self._table.extras.setdefault("fields", [])
+        # In a larger catalogue more prefixes are costly and each bitmap is larger, so they would outgrow the rest.
+        self._costly = COSTLY * max(documents // 150_000, 1)
 
     def add_field(self, field: str, postings: Mapping[str, "array[int]"], places: bool = True) -> None:
         """Write one field, with or without its `places`.
@@ -77,27 +79,22 @@ class DictionaryWriter:
         for number, low in enumerate(firsts):
             self._add(f"{field} {number}", _pack_block(keys[low : low + BLOCK], values[low : low + BLOCK], places))
         self._add(field, _join_keys(keys[min(low + BLOCK, len(keys)) - 1] for low in firsts))
-        self._add_bitmaps(field, keys, values)
+        self._add_bitmaps(field, keys, values, 0, len(keys))
 
-    def _add_bitmaps(self, field: str, keys: list[str], values: list["array[int]"]) -> None:
-        starts = array("Q", accumulate(map(len, values), initial=0))
-
-        def gather(low: int, high: int) -> BitMap:
-            """Return the documents of the keys with one prefix. Store them, and those of its frequent parts."""
-            count = starts[high] - starts[low]
-            prefix = commonprefix([keys[low], keys[high - 1]])  # noqa: RUF071 (these are no paths)
-            has_frequent = count >= FREQUENT and max(map(len, values[low:high])) >= FREQUENT
-            is_costly = count + _KEY_COST * (high - low) >= COSTLY
-            if high - low > 1 and (is_costly or has_frequent) and len(prefix) < _LONGEST_STORED_PREFIX:
-                found = BitMap().union(*(gather(*part) for part in _parts(keys, low, high, len(prefix) + 1)))
-            else:
-                found = BitMap(array("I", b"".join(values[low:high]))[::2], optimize=False)
-            if is_costly or (has_frequent and high - low == 1):
-                found.run_optimize()
-                self._add(f"{field} {low}-{high}", found.serialize())
-            return found
-
-        gather(0, len(keys))
+    def _add_bitmaps(self, field: str, keys: list[str], values: list["array[int]"], low: int, high: int) -> BitMap:
+        """Store the bitmaps that are worth it within a range of keys that share a prefix, and return the range's."""
+        sizes = list(map(len, values[low:high]))
+        is_costly, has_frequent = sum(sizes) + _KEY_COST * len(sizes) >= self._costly, max(sizes) >= FREQUENT
+        shared = len(commonprefix([keys[low], keys[high - 1]]))  # noqa: RUF071 (these are no paths)
+        if len(sizes) > 1 and (is_costly or has_frequent) and shared < _LONGEST_STORED_PREFIX:
+            parts = _parts(keys, low, high, shared + 1)
+            found = BitMap().union(*(self._add_bitmaps(field, keys, values, *part) for part in parts))
+        else:
+            found = BitMap(array("I", b"".join(values[low:high]))[::2], optimize=False)
+        if is_costly or (has_frequent and len(sizes) == 1):
+            found.run_optimize()
+            self._add(f"{field} {low}-{high}", found.serialize())
+        return found
 
     def _add(self, label: str, data: bytes) -> None:
         self._table.add(label.encode(), data)

@@ -1,6 +1,8 @@
 """Dictionaries are Whoosh indexes with a codec of our own. Whoosh and our reader must agree on what they hold."""
 
+import gc
 import random
+import weakref
 from array import array
 
 import pytest
@@ -86,3 +88,18 @@ def test_segments_read_as_one_without_the_removed_documents(tmp_path):
     assert list(both.keys("words", "D", backwards=True)) == ["C", "A"]
     assert (list(both.documents("words", "A")), both.count_postings("words", "A")) == ([1, 2], 3)
     assert [both.has("words", "B"), both.has("codes", "X"), both.has("other", "X")] == [False, True, False]
+
+
+def test_a_written_field_is_freed_without_the_garbage_collector(tmp_path):
+    """A build's workers turn the collector off, so a cycle would keep every field in memory."""
+    documents = array("Q", [1])
+    is_alive = weakref.ref(documents)
+    writer = DictionaryWriter(tmp_path, "keys", 2)
+    gc.disable()
+    try:
+        writer.add_field("words", {"EAU": documents})
+        del documents
+        assert is_alive() is None
+    finally:
+        gc.enable()
+        writer.finish()

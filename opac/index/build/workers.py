@@ -50,7 +50,7 @@ def workers(count: int) -> Iterator[Workers]:
 
 
 def _start_worker() -> None:
-    # A build makes millions of objects and no cycles.
+    # A build makes millions of objects. Keep the large ones out of reference cycles, which would never be freed.
     gc.disable()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with, args=[multiprocessing.parent_process()], daemon=True).start()
