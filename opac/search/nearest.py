@@ -13,12 +13,13 @@ from opac.expression import AND, OR, Node, Term, join, wanted_terms
 from opac.index import keys
 from opac.index.freetext.lexicon import stop_words
 from opac.index.freetext.rows import Wanted
-from opac.query import MAX_SIZE, Search, parse_rows
+from opac.query import Search, parse_rows
 from opac.search.ranking import Ranking
 from opac.search.results import Finder, Results
 from opac.search.weights import word_family
 from opac.text import fold, shape, words
 
+_SHORTLIST = 100  # records
 _MOST_CORRECTED = 4  # words of a search
 _MOST_GUESSES = 5  # for each of them
 _SHORTEST_CORRECTED, _SHORTEST_WITH_TWO_MISTAKES = 4, 7  # letters
@@ -57,7 +58,7 @@ def _nearest(finder: Finder, results: Results) -> Nearest:
     for node in rows.excluded:
         close -= run(node)
     ranking = Ranking(finder.catalog, finder.evaluation, wanted, close, _likely_titles(search, guesses))
-    ranking.shortlist(MAX_SIZE)
+    ranking.shortlist(max(search.size, _SHORTLIST))
     documents = list(islice(ranking.walk(by_nearness=True), search.size))
 
     def first_holder(node: Node) -> int:

@@ -25,6 +25,7 @@ from opac.text import heading_key, words
 
 HEAD = 20  # records that are read
 _MOST_TITLES_READ = 200
+_FEWEST_WORDS_OF_A_REFERENCE = 12
 _STEPS = 32  # rarity is rounded to this many steps, and the rarest word has the last
 
 # The points that a word earns, to be multiplied by its rarity.
@@ -77,13 +78,17 @@ class Ranking:
         yield from (document for document, _ in self._by_score(max(skip, HEAD)))
 
     def shortlist(self, size: int) -> None:
-        """Keep only about `size` records: those that hold the most of the words, by rarity. The rest is then quick."""
+        """Of many records, keep about `size` that hold the most of the words, by rarity. That saves time."""
         if len(self._found) <= MANY_RECORDS:
             return
         coverage, best = Scores(), BitMap()
-        for word in self._words:
-            coverage.add(word.holders, round(word.rarity / self._step / 4))
-        for _, group, _ in coverage.groups(self._found):
+        points = [round(word.rarity / self._step / 4) for word in self._words]
+        for word, some in zip(self._words, points, strict=True):
+            coverage.add(word.holders, some)
+        for score, group, _ in coverage.groups(self._found):
+            if len(points) > _FEWEST_WORDS_OF_A_REFERENCE and score > sum(points) / 2:
+                # This is the record that a reference cites, and it is first whatever fields hold the words.
+                self._words = [word._replace(is_detailed=False) for word in self._words]
             best |= group
             if len(best) >= size:
                 break

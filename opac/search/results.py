@@ -18,9 +18,6 @@ from opac.search.ranking import Ranking
 from opac.settings import Library
 from opac.text import heading_key
 
-_GENERATED_TERMS = 20_000  # a row's length bounds its terms, and the Budget bounds their cost
-_GENERATED_DEPTH = 100
-
 
 class Finder:
     """Runs the searches of one request, which share their lookups and one budget of work."""
@@ -45,11 +42,9 @@ class Results:
         self.finder, self.catalog, self.search = finder, finder.catalog, search
         self.rows = parse_rows(search, finder)
         self._expert = parse(search.expr) if search.expr else None
-        tree = search_tree(self.rows.tree if self.rows else None, search, finder.libraries)
-        ours = spell(tree) if tree else ""
-        self.expression = f"({ours}) AND ({search.expr})" if ours and search.expr else ours or search.expr
-        if ours:
-            found = finder.evaluation.run(parse(ours, _GENERATED_TERMS, _GENERATED_DEPTH))
+        self._tree = search_tree(self.rows.tree if self.rows else None, search, finder.libraries)
+        if self._tree:
+            found = finder.evaluation.run(self._tree)
         else:
             found = self.catalog.everything if empty_finds_all or not search.is_empty else BitMap()
         if self._expert:
@@ -58,6 +53,12 @@ class Results:
             found = found & self._ticked()
         self.found: Documents = found
         self.total = len(found)
+
+    @property
+    def expression(self) -> str:
+        """Return the search in the ISIS language."""
+        ours, expert = spell(self._tree) if self._tree else "", self.search.expr
+        return f"({ours}) AND ({expert})" if ours and expert else ours or expert
 
     @cached_property
     def window(self) -> range:

@@ -196,3 +196,15 @@ def test_any_title_finds_its_own_record(catalogue):
     titles = [title for _ in range(300) if (title := "".join(chance.choices(PIECES, k=chance.randint(1, 9))).strip())]
     client = catalogue([{10: title} for title in titles])
     assert [title for mfn, title in enumerate(titles, 1) if not mfns(client, q1=title, r=f"main/{mfn}")] == []
+
+
+def test_the_expression_of_any_row_finds_the_same_records(catalogue):
+    chance = random.Random(4)
+    pieces = [*PIECES, " ", " ", "&", "c++", " and ", "II", "2e", "sols", "sol", "Sol, A.", "ü", "ue"]
+    texts = [text for _ in range(250) if (text := "".join(chance.choices(pieces, k=chance.randint(1, 7))).strip())]
+    client = catalogue([{10: text, 12: chance.choice(texts), 54: chance.choice(texts)} for text in texts])
+    for text in texts:
+        search = {"q1": text, "f1": chance.choice(["any", "any", "author", "title", "shelfmark"])}
+        answer = client.get("/search.json", query_string={**search, "sort": "mfn"}).json
+        again = client.get("/search.json", query_string={"expr": answer["expression"], "sort": "mfn"}).json
+        assert (again.get("total"), again.get("records")) == (answer["total"], answer["records"]), search
