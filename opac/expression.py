@@ -38,8 +38,9 @@ class ExpressionError(RequestError):
         return f"search expression, column {self.position + 1}: {super().__str__()}"
 
 
-def parse(expression: str, max_terms: int = MAX_TERMS, max_depth: int = MAX_DEPTH) -> Node:
-    return _Parser(expression, max_terms, max_depth).whole()
+def parse(expression: str) -> Node:
+    """Return an expression's tree, or raise `ExpressionError` with the position of the mistake."""
+    return _Parser(expression).whole()
 
 
 def join(operator: str, operands: Iterable[Node]) -> Node:
@@ -109,10 +110,9 @@ def _rank(operator: str) -> int:
 
 
 class _Parser:
-    def __init__(self, expression: str, max_terms: int, max_depth: int) -> None:
+    def __init__(self, expression: str) -> None:
         self.text = re.sub(r"[\s\x00-\x1f]", " ", expression).rstrip()
         self.at = self.depth = self.terms = 0
-        self.max_terms, self.max_depth = max_terms, max_depth
 
     def whole(self) -> Node:
         node = self.chain(0)
@@ -152,8 +152,8 @@ class _Parser:
         opening = self.at
         if _OPERATOR.match(self.text, opening):
             self.fail(N_("a search term is expected here"))
-        if self.depth == self.max_depth:
-            self.fail(N_("parentheses are nested more than %(limit)d deep"), limit=self.max_depth)
+        if self.depth == MAX_DEPTH:
+            self.fail(N_("parentheses are nested more than %(limit)d deep"), limit=MAX_DEPTH)
         self.at += 1
         self.depth += 1
         node = self.chain(0)
@@ -168,8 +168,8 @@ class _Parser:
 
     def term(self) -> Term:
         self.terms += 1
-        if self.terms > self.max_terms:
-            self.fail(N_("there are more than %(limit)d terms"), limit=self.max_terms)
+        if self.terms > MAX_TERMS:
+            self.fail(N_("there are more than %(limit)d terms"), limit=MAX_TERMS)
         quoted = self.text.startswith('"', self.at)
         if quoted:
             end = self.text.find('"', self.at + 1)

@@ -6,6 +6,7 @@ import pytest
 
 from opac.expression import Term
 from opac.formats.highlight import Highlighter
+from tests.index.marc_files import book, publish
 from tests.support import Page, mfns
 
 BOOKS = [
@@ -143,3 +144,18 @@ def test_the_form_keeps_the_filters_that_links_set(catalogue):
     page = Page(client.get("/search?author=KAMANZI,+Aline&decade=1990&within=sorgho"))
     ticked = {box["name"]: box["value"] for box in page.all("input", type="checkbox") if "checked" in box}
     assert ticked == {"author": "KAMANZI, Aline", "decade": "1990", "within": "sorgho"}
+
+
+def test_a_see_form_finds_its_heading_and_stands_in_the_list_but_not_among_the_top(tmp_path):
+    pen_name = ["LDR nz ", "100 1 $aTwain, Mark", "400 1 $aClemens, Samuel"]
+    manioc = ["LDR nz ", "150   $aCassava", "450   $aManioc"]
+    books = [book("Tales", "100 1 $aTwain, Mark", "650  0$aCassava"), book("Odes", "100 1 $aDove, Rita")]
+    client = publish(tmp_path, [*books, pen_name, manioc])
+    for typed, field in (("clemens", "author"), ("S. Clemens", "any"), ("manioc", "subject"), ("manioc", "any")):
+        assert mfns(client, q1=typed, f1=field) == [1]
+    assert mfns(client, q1="manioc", f1="author") == []
+    authors = Page(client.get("/browse?list=author"))
+    assert authors.texts("li") == ["Clemens, Samuel see Twain, Mark1", "Dove, Rita1", "Twain, Mark1"]
+    assert total(Page(client.get(authors.link("Twain")))) == 1
+    assert Page(client.get("/browse?list=subject&from=m")).texts("li") == ["Manioc see Cassava1"]
+    assert Page(client.get("/top?q1=clemens")).texts("li") == ["Cassava1", "Twain, Mark1"]

@@ -51,7 +51,7 @@ _SPELLED_OUT_UMLAUT = re.compile("([AOU]E|AA)")
 _MOST_GAPS = _MOST_UMLAUTS = 3
 _LONGEST_WORD = 40
 _MOST_RESPELLINGS = 40  # later words of a row are not split or joined, since each may cost a millisecond
-_MOST_WORDS_TO_SPLIT = 12  # in a longer row, only the words that the catalogue lacks are split
+_LONG_ROW = 12  # words; in a longer row, spellings are tried only where they could save the search
 _FIRST_CERTAIN_DECADE = 160  # an earlier year in a date may be of the Islamic or the Persian calendar
 
 # Names are never inflected, so a word's other forms are searched in the fields that hold none.
@@ -108,7 +108,7 @@ class _RowParser:
     def __init__(self, lexicon: Lexicon, text: str) -> None:
         self._lexicon, self._respellings_left = lexicon, _MOST_RESPELLINGS
         self._spelled_out = {} if text.isascii() else keys.spelled_out(text)
-        self._is_long = text.count(" ") >= _MOST_WORDS_TO_SPLIT
+        self._is_long = text.count(" ") >= _LONG_ROW
         self.wanted: list[Wanted] = []
         self.excluded: list[Node] = []
         self.has_neighbours = False

@@ -50,7 +50,7 @@ def joined_words(units: Sequence[Unit], ids: Ids, lexicon: Lexicon) -> Alternati
 def ampersands(units: Sequence[Unit], lexicon: Lexicon) -> Alternatives:
     """Let a record's & satisfy "and", "et", "y" or "e", if it stands between the same two words."""
     for at in range(1, len(units) - 1):
-        if units[at].text in CONJUNCTIONS:
+        if units[at].is_word and units[at].text in CONJUNCTIONS:
             neighbours = units[at - 1].text.split()[-1], units[at + 1].text.split()[0]
             forms = ([word, *inflections(word, lexicon.has_word)] for word in neighbours)
             for left, right in product(*forms):
