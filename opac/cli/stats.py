@@ -56,7 +56,7 @@ def command(
         for row in failed[: top + 1]:
             click.echo("{:>6}  {}".format(*row))
     if csv_path:
-        _write_csv(csv_path, [*figures, (), *failed], usual_separator(settings.language))
+        _write_csv(csv_path, figures, failed, usual_separator(settings.language))
 
 
 def _days(folder: Path, first: date, last: date) -> Iterator[tuple[date, Counts]]:
@@ -71,10 +71,12 @@ def _days(folder: Path, first: date, last: date) -> Iterator[tuple[date, Counts]
         raise OpacError(f"{error.filename}: cannot be read ({error.strerror})") from None
 
 
-def _write_csv(path: Path, rows: Table, separator: str) -> None:
+def _write_csv(path: Path, figures: Table, failed: Table, separator: str) -> None:
     if path.suffix.lower() != ".csv":  # so that a mistyped command cannot overwrite a database
         raise OpacError(f"{path}: expected a name that ends in .csv")
+    # `csv_line` keeps what readers typed as text, but a spreadsheet should read the days as dates.
+    lines = [*(separator.join(row) + "\r\n" for row in figures), "\r\n", *(csv_line(row, separator) for row in failed)]
     try:
-        path.write_bytes("".join(csv_line(row, separator) for row in rows).encode("utf-8-sig"))
+        path.write_bytes("".join(lines).encode("utf-8-sig"))
     except OSError as error:
         raise OpacError(f"{path}: cannot be written ({error.strerror})") from None

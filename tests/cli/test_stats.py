@@ -138,6 +138,7 @@ def test_what_readers_typed_stays_text(site, folder, tmp_path):
     assert "1 [2Jété, {0}" in stats(site, "--csv", tmp_path / "report.csv")
     with (tmp_path / "report.csv").open(encoding="utf-8-sig", newline="") as file:
         rows = list(csv.reader(file))
+    assert rows[1] == ["2001-01-31", "2", "2", "0"]
     assert rows[-2:] == [["1", "[2Jété, {0}"], ["1", "'=1+1"]]
     with pytest.raises(opac.OpacError, match="ends in"):
         stats(site, "--csv", tmp_path / "main.id")
