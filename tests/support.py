@@ -3,7 +3,7 @@
 import os
 import shutil
 import threading
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from html.parser import HTMLParser
 
 import pytest
@@ -65,7 +65,8 @@ def served(app):
         yield f"http://127.0.0.1:{server.effective_port}"
     finally:
         # Closed from its own thread, which is waiting on these sockets.
-        server.trigger.pull_trigger(lambda: server.asyncore.close_all(server._map))
+        with suppress(OSError):  # that thread may close the trigger before it is pulled
+            server.trigger.pull_trigger(lambda: server.asyncore.close_all(server._map))
         thread.join(5)
         server.task_dispatcher.shutdown()
 
