@@ -25,7 +25,7 @@ from opac.text import heading_key, words
 
 HEAD = 20  # records that are read
 _MOST_TITLES_READ = 200
-_FEWEST_WORDS_OF_A_REFERENCE = 12
+_FEWEST_WORDS_OF_A_REFERENCE, _CITED_SHARE = 12, 0.4  # the cited record holds this share of the words, by rarity
 _STEPS = 32  # rarity is rounded to this many steps, and the rarest word has the last
 
 # The points that a word earns, to be multiplied by its rarity.
@@ -86,7 +86,7 @@ class Ranking:
         for word, some in zip(self._words, points, strict=True):
             coverage.add(word.holders, some)
         for score, group, _ in coverage.groups(self._found):
-            if len(points) > _FEWEST_WORDS_OF_A_REFERENCE and score > sum(points) / 2:
+            if len(points) > _FEWEST_WORDS_OF_A_REFERENCE and score > sum(points) * _CITED_SHARE:
                 # This is the record that a reference cites, and it is first whatever fields hold the words.
                 self._words = [word._replace(is_detailed=False) for word in self._words]
             best |= group

@@ -150,6 +150,14 @@ def test_a_row_finds_and_so_does_its_expression(records, typed, fields, expected
         assert mfns(records, expr=answer["expression"], sort="mfn") == found
 
 
+def test_a_long_row_is_widened_too_when_that_finds_a_record(catalogue):
+    title = "Manejo dos solos nas microbacias do sul & norte no século XIX, parte V"
+    client = catalogue([{10: title, 12: ["MUGABO, Éric", "KAMANZI, A."]}, {10: "As micro ondas nas bacias"}])
+    typed = "Mugabo, E.; Alice Kamanzi. Manejo do solo nas micro bacias do sul e norte no século 19, parte 5"
+    assert mfns(client, q1=typed) == [1]
+    assert mfns(client, q1=f"{typed} ondas") == []
+
+
 def test_other_forms_are_marked(catalogue):
     client = catalogue([{10: "Chevaux du XIXe en C++, والتاريخ हिन्दी et ensuite", 12: "MÜLLER, Éric"}])
     page = Page(client.get("/search", query_string={"q1": "cheval 19e c++ تاريخ हिंदी mueller"}))

@@ -173,13 +173,20 @@ class _RowParser:
         return nodes
 
     def _is_hopeless(self, units: list[Unit], ids: Ids) -> bool:
-        """Return whether a unit finds nothing even with its neighbours' help. Most pasted references have one."""
-        missing = [at for at, unit in enumerate(units) if not self._lexicon.count(unit.node)]
-        for at in sorted(missing, key=lambda at: -len(units[at].text))[:MOST_PARTS]:
-            start = max(at - MOST_PARTS + 1, 0)
-            alternatives = self._from_neighbours(units[start : at + MOST_PARTS], ids)
-            if not any(start + place == at and self._lexicon.count(node) for place, node in alternatives):
-                return True
+        """Return whether the units exclude each other even with their neighbours' help, as in most pasted references.
+
+        The rarest are tried first, so few need to be looked at. Initials come last, because they cost the most.
+        """
+        count, required = self._lexicon.count, list[Node]()
+        by_rarity = sorted(range(len(units)), key=lambda at: (bool(units[at].initials), count(units[at].node)))
+        for at in by_rarity[:_MOST_RESPELLINGS]:
+            required.append(units[at].node)
+            if len(required) == 1 or not count(join(AND, required)):
+                start = max(at - MOST_PARTS + 1, 0)
+                others = self._from_neighbours(units[start : at + MOST_PARTS], ids)
+                required[-1] = self.either(units[at].node, *(node for place, node in others if start + place == at))
+                if not count(join(AND, required)):
+                    return True
         return False
 
     def _from_neighbours(self, units: list[Unit], ids: Ids) -> Alternatives:

@@ -6,14 +6,14 @@ A stemmer would not do: it also joins different words, such as "universe" and "u
 
 import re
 from collections.abc import Callable, Iterator
-from functools import cache
+from functools import cache, lru_cache
 from itertools import islice, product
 
 from opac.index.freetext.lexicon import read_table, stop_words
 
 HasWord = Callable[[str], bool]
 
-_LONGEST_ENDING = 6
+_LONGEST_WORD, _LONGEST_ENDING = 40, 6
 _MOST_SPELLINGS = 400
 _SHORTEST_ARABIC_STEM = 3
 _FEMININE = "ه"  # ة, folded
@@ -21,7 +21,7 @@ _FEMININE = "ه"  # ة, folded
 
 def inflections(word: str, has_word: HasWord) -> list[str]:
     """Return the other forms of a folded word that the catalogue holds."""
-    if word in stop_words() or not word.isalpha():
+    if word in stop_words() or not word.isalpha() or len(word) > _LONGEST_WORD:
         return []
     forms = _arabic_forms(word, has_word) if "\u0600" <= word[0] <= "\u06ff" else _latin_forms(word)
     return [form for form in dict.fromkeys(forms) if form != word and form not in stop_words() and has_word(form)]
@@ -37,13 +37,15 @@ def same_sounds(word: str, has_word: HasWord) -> list[str]:
     return [spelling for spelling in spellings if spelling != word and has_word(spelling)]
 
 
-def _latin_forms(word: str) -> Iterator[str]:
-    yield from _irregular().get(word, ())
+@lru_cache(maxsize=4096)
+def _latin_forms(word: str) -> list[str]:
+    forms = list(_irregular().get(word, ()))
     for length in range(min(len(word), _LONGEST_ENDING + 1)):
         stem, ending = word[: len(word) - length], word[len(word) - length :]
         for pattern, endings in _rules().get(ending, ()):
             if re.search(pattern, stem):
-                yield from (stem + other for other in endings if not _are_unrelated(word, stem + other))
+                forms += [stem + one for one in endings if one != ending and not _are_unrelated(word, stem + one)]
+    return forms
 
 
 def _are_unrelated(word: str, other: str) -> bool:
