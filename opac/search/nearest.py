@@ -57,9 +57,11 @@ def _nearest(finder: Finder, results: Results) -> Nearest:
     close &= finder.search(search.changed(rows=())).found
     for node in rows.excluded:
         close -= run(node)
-    ranking = Ranking(finder.catalog, finder.evaluation, wanted, close, _likely_titles(search, guesses))
+    ranking = Ranking(
+        finder.catalog, finder.evaluation, wanted, close, _likely_titles(search, guesses), by_nearness=True
+    )
     ranking.shortlist(max(search.size, _SHORTLIST))
-    documents = list(islice(ranking.walk(by_nearness=True), search.size))
+    documents = list(islice(ranking.walk(), search.size))
 
     def first_holder(node: Node) -> int:
         """Return the position of the first record shown that matches, or else their number."""

@@ -14,6 +14,7 @@ from weakref import WeakKeyDictionary
 
 from pyroaring import BitMap
 
+from opac.expression import Term
 from opac.index import keys
 from opac.index.catalog import Catalog
 from opac.index.evaluation import Documents, Evaluation
@@ -24,7 +25,7 @@ from opac.search.weights import MANY_RECORDS, WeighedWord, weigh
 from opac.text import heading_key, words
 
 HEAD = 20  # records that are read
-_MOST_TITLES_READ = 200
+_MOST_TITLES_READ, _MOST_FOR_A_PHRASE = 200, 2000  # records
 _FEWEST_WORDS_OF_A_REFERENCE, _CITED_SHARE = 12, 0.4  # the cited record holds this share of the words, by rarity
 _STEPS = 32  # rarity is rounded to this many steps, and the rarest word has the last
 
@@ -35,6 +36,7 @@ _TITLE = 20
 _SHORT_TITLE = 16  # and this too, in a title of average length
 _SUBJECT = _AUTHOR = 22
 _WHOLE_SUBJECT = 2  # the words are one whole subject heading
+_PHRASE = 24  # the words are a phrase of a title or a subject
 _TEXT = 16  # in an abstract of average length; and again if it is there twice, three times and five times
 _ANY_FIELD = 32  # in place of all these, for a word whose field is not looked up
 
@@ -57,24 +59,35 @@ _length_points: WeakKeyDictionary[Catalog, _LengthPoints] = WeakKeyDictionary()
 
 
 class Ranking:
-    """The order of the records `found`. Those whose title has one of the heading keys `titles` come first."""
+    """The order of the records `found`.
+
+    Those whose title has one of the heading keys `titles` come first. With `by_nearness`, the words score for
+    standing together.
+    """
 
     def __init__(
-        self, catalog: Catalog, evaluation: Evaluation, wanted: Sequence[Wanted], found: Documents, titles: set[str]
+        self,
+        catalog: Catalog,
+        evaluation: Evaluation,
+        wanted: Sequence[Wanted],
+        found: Documents,
+        titles: set[str],
+        by_nearness: bool,
     ) -> None:
+        self._by_nearness = by_nearness
         self._catalog, self._run, self._ties = catalog, evaluation.run, catalog.orderings["ties"]
         self._exact_titles = exact, nearly = _exact_titles(catalog, titles, found)
         self._found = found - exact - nearly if exact or nearly else found
         self._words = weigh(wanted, self._found, len(catalog.everything), evaluation) if len(self._found) > 1 else []
         self._step = max((word.rarity for word in self._words), default=0) / _STEPS
 
-    def walk(self, skip: int = 0, *, by_nearness: bool) -> Iterator[int]:
-        """Yield the records from the best down, less the first `skip`. With `by_nearness`, the head is read."""
+    def walk(self, skip: int = 0) -> Iterator[int]:
+        """Yield the records from the best down, less the first `skip`."""
         for titled in filter(None, self._exact_titles):
             yield from self._ties.walk(titled, skip)
             skip = max(skip - len(titled), 0)
         if skip < HEAD:
-            yield from self._head(by_nearness)[skip:]
+            yield from self._head()[skip:]
         yield from (document for document, _ in self._by_score(max(skip, HEAD)))
 
     def shortlist(self, size: int) -> None:
@@ -129,6 +142,9 @@ class Ranking:
         if self._words:
             typed = " ".join(word.typed.text for word in self._words)
             award(self._found & self._catalog.keys.keyed(keys.SUBJECTS, typed), _STEPS * _WHOLE_SUBJECT)
+            # A record that has the very phrase must reach the head, however long its title.
+            if self._by_nearness and is_short and " " in typed and HEAD < len(self._found) <= _MOST_FOR_A_PHRASE:
+                award(self._found & self._run(Term(typed, ids=(keys.TITLE, keys.SUBJECT))), _STEPS * _PHRASE)
             points = _points_by_length(self._catalog)
             scores.add_multiple(in_titles, points.title)
             scores.add_multiple(in_texts, points.text)
@@ -146,9 +162,9 @@ class Ranking:
                 found |= holders
         return found
 
-    def _head(self, by_nearness: bool) -> list[int]:
+    def _head(self) -> list[int]:
         scores = {document: score * self._step for document, score in islice(self._by_score(0), HEAD)}
-        if by_nearness and self._words:
+        if self._by_nearness and self._words:
             nearness = Nearness(self._words)
             for document in scores:
                 scores[document] += nearness.points(self._catalog.description(document))

@@ -85,8 +85,10 @@ class Results:
         if self.search.sort != "relevance":
             yield from self.catalog.orderings[self.search.sort].walk(self.found, skip)
             return
-        ranking = Ranking(self.catalog, self.finder.evaluation, self._wanted(), self.found, self._typed_titles())
-        yield from ranking.walk(skip, by_nearness=bool(self.rows and self.rows.has_neighbours))
+        titles, by_nearness = self._typed_titles(), bool(self.rows and self.rows.has_neighbours)
+        yield from Ranking(self.catalog, self.finder.evaluation, self._wanted(), self.found, titles, by_nearness).walk(
+            skip
+        )
 
     def terms(self) -> list[Term]:
         """Return the terms to highlight."""

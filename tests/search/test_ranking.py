@@ -66,6 +66,12 @@ def test_the_best_record_is_found_in_a_large_result(catalogue):
     assert mfns(catalogue([*records, {10: "Histoire rurale", 14: "1900"}]), q1="histoire")[0] == 701
 
 
+def test_words_together_come_first_from_beyond_the_head(catalogue):
+    apart = [{10: f"Public works and health, {name}", 14: "2020"} for name in range(1000, 1000 + 3 * HEAD)]
+    together = {10: "Notes on rural public health in the north of Malawi today"}
+    assert mfns(catalogue([*apart, together]), q1="public health")[0] == 3 * HEAD + 1
+
+
 def test_equals_are_newest_first(catalogue):
     client = catalogue([{10: "Atlas du Kivu", 14: year} for year in ("1990", "2010", "", "2000")])
     assert mfns(client, q1="atlas") == mfns(client, q1="atlas du kivu") == [2, 4, 1, 3]
