@@ -1,7 +1,7 @@
 """An index of release 0.1.1 is rebuilt by itself, and harvesters notice nothing.
 
-That release wrote the ledger and the manifest in tests/data/index-0.1.1. It indexed four records on 1 January 2001.
-Record 2 was edited the next day, and record 3 was removed the day after.
+That release wrote the ledger, the manifest and the records in tests/data/index-0.1.1. It indexed four records on
+1 January 2001. Record 2 was edited the next day, and record 3 was removed the day after.
 """
 
 import shutil
@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 import opac
+from opac.profiles.profile import Profile
 from opac.refresh import index_jobs, refresh
 from opac.settings import load_settings
 from tests.web.answers import ask
@@ -36,6 +37,7 @@ def released_site(folder, index):
     generation = load_settings(settings).index_folder / "generation-00000003-00000000"
     generation.mkdir(parents=True)
     shutil.copy(RELEASED / "manifest.json", generation)
+    shutil.copy(RELEASED / "records", generation)
     shutil.copy(RELEASED / "ledger", generation.parent)
     return settings
 
@@ -53,6 +55,28 @@ def test_they_move_out_of_the_cache_which_can_then_be_emptied(tmp_path):
     (job,) = index_jobs(load_settings(settings))
     refresh(job, print)
     shutil.rmtree(job.folder)
+    assert datestamps(settings) == DATES
+
+
+def test_a_record_that_is_only_described_differently_keeps_its_date(tmp_path, monkeypatch):
+    describe = Profile.describe
+    monkeypatch.setattr(Profile, "describe", lambda *arguments: describe(*arguments)._replace(edition="Better"))
+    settings = released_site(tmp_path, "index = index")
+    assert datestamps(settings) == DATES
+    assert refresh(index_jobs(load_settings(settings))[0], print, force=True)
+    assert datestamps(settings) == DATES
+
+
+def test_a_record_with_a_newly_private_field_is_dated_anew(tmp_path):
+    settings = released_site(tmp_path, "index = index")
+    settings.write_text(settings.read_text("utf-8") + "private = 10\n", "utf-8")
+    assert [mfn for mfn, date in datestamps(settings).items() if date > "2020"] == [1, 2, 4]
+
+
+@pytest.mark.parametrize("damaged", [b"", b"abc", b"\xff" * 64])
+def test_a_damaged_old_index_does_not_stop_the_upgrade(tmp_path, damaged):
+    settings = released_site(tmp_path, "index = index")
+    next(tmp_path.glob("index/generation-*/records")).write_bytes(damaged)
     assert datestamps(settings) == DATES
 
 

@@ -49,18 +49,26 @@ class ChangeLog:
         self._columns = _read(self._path if self._path.exists() else index_folder / _NAME)
 
     def prepare(
-        self, generation: Path, documents: Mapping[str, "array[int]"], mfns: "array[int]", digests: "array[int]"
+        self,
+        generation: Path,
+        documents: Mapping[str, "array[int]"],
+        mfns: "array[int]",
+        digests: "array[int]",
+        unedited: set[int],
     ) -> None:
         """Date each database's documents, and write the generation's datestamps and the ledger.
 
-        `mfns` and `digests` are indexed by document. Call this before the new index is published. If the build is
-        killed before `confirm`, the next build gives these changes its own date.
+        `mfns` and `digests` are indexed by document. The `unedited` documents keep their dates, whatever their digests.
+        Call this before the new index is published. If the build is killed before `confirm`, the next build gives
+        these changes its own date.
         """
         mfns, dates, items = mfns[:], array("I", [0]) * len(mfns), {}
         for name in {**documents, **self._columns}:
             present = documents.get(name, array("I"))
-            own = (array("Q", map(column.__getitem__, present)) for column in (mfns, digests))
-            own_mfns, _, own_dates = self._columns[name] = _compare(self._columns.get(name), *own)
+            own_mfns, own_digests = (array("Q", map(column.__getitem__, present)) for column in (mfns, digests))
+            kept = {mfns[document] for document in unedited.intersection(present)} if unedited else set()
+            self._columns[name] = _compare(self._columns.get(name), own_mfns, own_digests, kept)
+            own_mfns, _, own_dates = self._columns[name]
             for document, date in zip(present, own_dates, strict=False):
                 dates[document] = date
             # Withdrawn records follow the others in the columns, and are numbered on from the last document.
@@ -107,14 +115,14 @@ def _opening(data: bytes) -> bytes:
     return _HEADER + zlib.crc32(data).to_bytes(4, "big")
 
 
-def _compare(old: Columns | None, mfns: "array[int]", digests: "array[int]") -> Columns:
+def _compare(old: Columns | None, mfns: "array[int]", digests: "array[int]", unedited: set[int]) -> Columns:
     """Return the columns of these records, followed by those of the records that have been withdrawn."""
     old_mfns, old_digests, old_dates = old or ((), (), ())
     gone = array("Q", sorted(set(old_mfns).difference(mfns)))
     mfns, digests = mfns + gone, digests + array("Q", [_WITHDRAWN]) * len(gone)
     rows = dict(zip(old_mfns, range(len(old_mfns)), strict=True))
     dates = [
-        AT_SWITCH if row is None or old_digests[row] != digest else old_dates[row]
-        for row, digest in zip(map(rows.get, mfns), digests, strict=True)
+        old_dates[row] if row is not None and (old_digests[row] == digest or mfn in unedited) else AT_SWITCH
+        for mfn, row, digest in zip(mfns, map(rows.get, mfns), digests, strict=True)
     ]
     return mfns, digests, array("I", dates)

@@ -16,6 +16,7 @@ from opac.index.build.base import BASE, CHANGES, Base, FullBuildNeeded, rules_di
 from opac.index.build.change_log import ChangeLog
 from opac.index.build.extract import Batch, ExtractionRules, extract, source_digest
 from opac.index.build.merge import merge_dictionary, merge_orderings, share_out, spool, write_vocabulary
+from opac.index.build.upgrade import unedited_documents
 from opac.index.build.workers import Workers, workers
 from opac.index.generations import Manifest, new_generation, publish
 from opac.index.keyspaces import OURS, field_name
@@ -66,7 +67,10 @@ def build(
             manifest = approve({"documents": writer.count(), "databases": databases, "detected": rules})
             manifest |= writer.finish(_DICTIONARIES if large else 1)
         change_log = ChangeLog(data_folder or folder, folder)
-        change_log.prepare(generation, writer.documents, mfns=writer.digests[1::3], digests=writer.digests[2::3])
+        mfns, digests = writer.digests[1::3], writer.digests[2::3]
+        change_log.prepare(
+            generation, writer.documents, mfns, digests, unedited_documents(generation, writer.documents)
+        )
         change_log.confirm(publish(generation, manifest))
 
 
