@@ -43,7 +43,9 @@ class Site:
         return [segment["name"] for segment in load_valid_manifest(self.job)["segments"]]
 
     def generations(self):
-        return sorted((self.folder / "index").glob("generation-*"))
+        # Windows keeps the files that the app has open, so there a removed generation only loses its manifest.
+        found = sorted((self.folder / "index").glob("generation-*"))
+        return [path for path in found if sys.platform != "win32" or (path / "manifest.json").exists()]
 
 
 @pytest.fixture

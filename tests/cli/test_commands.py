@@ -27,7 +27,8 @@ def run(*arguments):
 def test_index_says_what_it_detected_and_writes_nothing_beside_the_database():
     before = {path: path.stat().st_mtime_ns for path in (BUNDLE / "demo").iterdir()}
     said = run("index", BUNDLE / "demo" / "UNR.MST").output
-    assert "unr.mst: 80 records; ISIS master file, encoding cp850 (detected), profile unr (detected)" in said
+    assert said.lower().startswith("unr.mst: ")  # Windows finds the file under the capitals that were typed
+    assert ": 80 records; ISIS master file, encoding cp850 (detected), profile unr (detected)" in said
     assert "up to date" in run("index", BUNDLE / "demo" / "unr.mst").output
     assert {path: path.stat().st_mtime_ns for path in (BUNDLE / "demo").iterdir()} == before
 

@@ -1,3 +1,4 @@
+import gc
 import gzip
 import os
 import struct
@@ -55,6 +56,7 @@ def test_nothing_is_unpacked_under_a_name(tmp_path, monkeypatch):
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "temp"))
     path = saved(tmp_path / "a.zip", zipped({"../../a.mrc": marc_file(2) + bytes(9 << 20)}))
     assert len(list(read_records(path))) == 2
+    gc.collect()  # on Windows, a temporary file keeps a random name until it is closed
     assert sorted(each.name for each in tmp_path.rglob("*")) == ["a.zip", "temp"]
 
 

@@ -111,7 +111,7 @@ def test_process_fields_appear_where_they_did(site):
         ("db=books.id\npft=if\nbool=cafe", 500, "start 5 "),
         ("db=books.id\nbool=cafe", 400, "8 "),
         ("pft=\nbool=cafe", 400, "11 "),
-        ("db=books.id\npft=@books.fst \nbool=cafe", 500, "44 "),
+        ("db=books.id\npft=@missing.pft\nbool=cafe", 500, "44 "),
         ("cgi=if", 500, "32 "),
     ],
 )
