@@ -99,9 +99,10 @@ class Ranking:
         for word, some in zip(self._words, points, strict=True):
             coverage.add(word.holders, some)
         for score, group, _ in coverage.groups(self._found):
-            if len(points) > _FEWEST_WORDS_OF_A_REFERENCE and score > sum(points) * _CITED_SHARE:
-                # This is the record that a reference cites, and it is first whatever fields hold the words.
+            if not best and len(points) > _FEWEST_WORDS_OF_A_REFERENCE and score > sum(points) * _CITED_SHARE:
+                # This is the record that a reference cites. It is first wherever the words stand, unless it has twins.
                 self._words = [word._replace(is_detailed=False) for word in self._words]
+                self._by_nearness = len(group) > 1
             best |= group
             if len(best) >= size:
                 break
