@@ -28,8 +28,8 @@ expression = 10$/(2)
 expression = 20$/(2)
 """
 MARC_SETTINGS = "[opac]\nindex = index\n\n[database main]\npath = bench.mrc\n"
-PARTS = ("build", "pages", "cgi", "update", "marc", "load")
-QUICK_PARTS = PARTS[:4]
+PARTS = ("build", "pages", "cgi", "marc", "load")
+QUICK_PARTS = PARTS[:3]
 
 # What is measured, our figure, what it is compared with, that figure, and the unit of both.
 Row = tuple[str, float, str, float, str]
@@ -70,7 +70,7 @@ class Benchmark:
 
     def run(self, parts: tuple[str, ...]) -> None:
         building.install_master(self._folder, "bench")
-        if {"build", "update", "marc"}.intersection(parts) or not (self._folder / "bench.ifp").exists():
+        if {"build", "marc"}.intersection(parts) or not (self._folder / "bench.ifp").exists():
             build = self._build()
         seconds(building.index_command(self._settings))
         if "pages" in parts:
@@ -84,22 +84,22 @@ class Benchmark:
             )
         if "load" in parts:
             self._load()
-        if "update" in parts:
-            unchanged = seconds(building.index_command(self._settings))
-            update = building.update_seconds(self._settings, self._runs)
-            table(
-                ("`opac index` after 100 records changed", update, "a full build", build.seconds, "s"),
-                ("`opac index` when nothing changed", unchanged, "a full build", build.seconds, "s"),
-            )
         if "marc" in parts:
             self._marc(build)
 
     def _build(self) -> building.Build:
-        runs = [(self._cisis.invert(), building.full_build(self._settings)) for _ in range(self._runs)]
-        build = building.Build(*map(median, zip(*(ours for _, ours in runs), strict=True)))
+        runs = []
+        for _ in range(self._runs):  # in turns, because a machine's speed drifts
+            inversion, build = self._cisis.invert(), building.full_build(self._settings)
+            unchanged, update = seconds(building.index_command(self._settings)), building.update_seconds(self._settings)
+            runs.append((inversion, unchanged, update, *build))
+        inversion, unchanged, update, *figures = map(median, zip(*runs, strict=True))
+        build = building.Build(*figures)
         table(
-            ("A full build", build.seconds, "`mx fullinv`", median(theirs for theirs, _ in runs), "s"),
+            ("A full build", build.seconds, "`mx fullinv`", inversion, "s"),
             ("The index on disk", build.size, "CISIS's master and inverted files", self._cisis.size(), "MB"),
+            ("`opac index` after 100 records changed", update, "a full build", build.seconds, "s"),
+            ("`opac index` when nothing changed", unchanged, "a full build", build.seconds, "s"),
         )
         say(f"Peak memory of the build, all processes together: {build.peak:.0f} MB.")
         return build

@@ -3,7 +3,6 @@
 import shutil
 import sys
 from pathlib import Path
-from statistics import median
 from typing import NamedTuple
 
 from benchmarks.processes import MB, Command, seconds, seconds_and_peak
@@ -34,12 +33,10 @@ def full_build(settings: Path) -> Build:
     return Build(elapsed, peak, sum(path.stat().st_size for path in index.rglob("*") if path.is_file()) / MB)
 
 
-def update_seconds(settings: Path, runs: int) -> float:
-    """Return the median time of `opac index` after the master is replaced by its changed variant."""
-    times = []
-    for _ in range(runs):
-        install_master(settings.parent, "changed")
-        times.append(seconds(index_command(settings)))
-        install_master(settings.parent, "bench")
-        seconds(index_command(settings))
-    return median(times)
+def update_seconds(settings: Path) -> float:
+    """Return the time of `opac index` after the master is replaced by its changed variant, and change it back."""
+    install_master(settings.parent, "changed")
+    elapsed = seconds(index_command(settings))
+    install_master(settings.parent, "bench")
+    seconds(index_command(settings))
+    return elapsed
