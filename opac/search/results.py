@@ -27,9 +27,6 @@ class Finder:
         self.evaluation = Evaluation(catalog.keys, self.budget)
         self.has_word = cache(catalog.keys.has_word)
 
-    def finds(self, node: Node) -> bool:
-        return bool(self.evaluation.run(node))
-
     def count(self, node: Node) -> int:
         return len(self.evaluation.run(node))
 

@@ -47,7 +47,7 @@ def _check_libraries(catalog: Catalog, settings: Settings) -> Iterator[Finding]:
     for code, library in settings.libraries.items():
         remedy = "Correct its 'expression': 10$/(2) finds the records with a barcode that starts with 10."
         try:
-            if not Finder(catalog, settings.libraries).finds(parse(library.expression)):
+            if not Finder(catalog, settings.libraries).count(parse(library.expression)):
                 yield Finding(WARNING, f"[library {code}]: {library.expression} finds no record", remedy)
         except OpacError as error:
             yield Finding(ERROR, f"[library {code}]: {error}", remedy)

@@ -18,8 +18,8 @@ from opac.index.record_store import pack_entry, pack_record, unpack_record
 from opac.index.sort_keys import sort_keys_of
 from opac.profiles.profile import Profile
 from opac.records.description import Description
-from opac.records.gizmo import Gizmo
-from opac.records.record import LINKED_TAGS, Record
+from opac.records.gizmo import Gizmo, repaired
+from opac.records.record import LINKED_TAGS
 
 _UNDESCRIBED = Description()
 # Each step runs on this many records before the next step starts, which keeps its code in the processor's cache.
@@ -79,9 +79,8 @@ class _Extraction:
 
     def add(self, first: int, packed: list[bytes]) -> None:
         name, profile, fst, gizmos = self._rules
-        records = sources = list(map(unpack_record, packed))
-        for gizmo in gizmos:
-            records = [Record(one.mfn, [(tag, gizmo.apply(text)) for tag, text in one.fields]) for one in records]
+        sources = list(map(unpack_record, packed))
+        records = [repaired(record, gizmos) for record in sources]
         descriptions = [_UNDESCRIBED] * len(records)
         if profile:
             records = list(map(profile.public, records))
