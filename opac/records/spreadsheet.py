@@ -25,6 +25,8 @@ _LETTER_OR_DIGIT = re.compile(r"[^\W_]")
 _ROUNDED = re.compile(r"\d[.,]\d+E\+1\d")
 # Exports write ="0012" to stop Excel from reading a code as a number, and some write a year or an ISBN as 1998.0.
 _DISGUISED = re.compile(r'="([^"]*)"|(\d{4,})\.0')
+# A number format groups an ISBN's digits in thousands. The commas would split it into five.
+_GROUPED_ISBN = re.compile(r"9([,. '])7[89]\d(?:\1\d{3}){3}")
 
 
 class Spreadsheet:
@@ -114,5 +116,7 @@ def _is_total(cells: list[str]) -> bool:
 
 def _cell_text(cell: str) -> str:
     text = cell.replace("\r", "").replace("\xa0", " ").strip()
+    if grouped := _GROUPED_ISBN.fullmatch(text):
+        return text.replace(grouped[1], "")
     disguised = _DISGUISED.fullmatch(text)
     return "".join(disguised.groups("")) if disguised else text

@@ -79,6 +79,13 @@ def test_an_isbn_that_excel_rounded_gets_a_warning(tmp_path):
     assert "9,78014E+12" in open_database(saved(tmp_path / "a.csv", b"Title;ISBN\nBirds;9,78014E+12\n")).warning
 
 
+@pytest.mark.parametrize("mark", [",", ".", " ", "\xa0", "'"])
+def test_an_isbn_grouped_in_thousands_is_one_number(mark, tmp_path):
+    text = "Title;ISBN;Price\nBirds;9,782,070,360,024;1,200\n".replace(",", mark, 4)
+    (record,) = read_records(saved(tmp_path / "a.csv", text.encode()))
+    assert record == Record(1, [(1, "Birds"), (2, "9782070360024"), (3, "1,200")])
+
+
 @pytest.fixture
 def excel_file(tmp_path):
     book = openpyxl.Workbook()
