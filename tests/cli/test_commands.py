@@ -29,7 +29,7 @@ def test_index_says_what_it_detected_and_writes_nothing_beside_the_database():
     said = run("index", BUNDLE / "demo" / "UNR.MST").output
     assert said.lower().startswith("unr.mst: ")  # Windows finds the file under the capitals that were typed
     assert ": 80 records; ISIS master file, encoding cp850 (detected), profile unr (detected)" in said
-    assert "up to date" in run("index", BUNDLE / "demo" / "unr.mst").output
+    assert "up to date" in run("index", BUNDLE / "demo" / "UNR.MST").output
     assert {path: path.stat().st_mtime_ns for path in (BUNDLE / "demo").iterdir()} == before
 
 
