@@ -4,9 +4,11 @@ An audit hook sees each file before it is opened, so no list of the app's files 
 """
 
 import os
+import stat
 import sys
 import sysconfig
 from contextlib import suppress
+from functools import lru_cache
 from importlib.util import source_from_cache
 from pathlib import Path
 from typing import Any
@@ -16,13 +18,13 @@ _NOT_FILES = ("/dev/null", "/dev/urandom", "/proc/", "/sys/")
 _PACKAGE = Path(__file__).parent.parent
 _MAX_FILES = 2000  # with more, a new process is quicker than checking them all
 
-Signature = tuple[int, int, int, int] | None
+Signature = tuple[object, ...] | None
 
 
 class FileWatch:
     def __init__(self) -> None:
         self._signatures: dict[Path, Signature] = {}
-        self._written: set[Path] = set()
+        self._seen: set[Path] = set()  # watched, or written by the app
         self._libraries = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
 
     @classmethod
@@ -40,7 +42,8 @@ class FileWatch:
 
     def add(self, path: Path) -> None:
         """Watch a file, the names in a folder, or a path where nothing is yet."""
-        if path not in self._signatures and path not in self._written:
+        if path not in self._seen:
+            self._seen.add(path)  # first, because listing a folder calls the hook again
             self._signatures[path] = _signature(path)
 
     def has_changed(self) -> bool:
@@ -70,7 +73,7 @@ class FileWatch:
     def _on_write(self, path: Path) -> None:
         """Stop watching what the app writes itself, such as statistics."""
         for own in (path, path.parent):
-            self._written.add(own)
+            self._seen.add(own)
             self._signatures.pop(own, None)
 
 
@@ -87,5 +90,16 @@ def _signature(path: Path) -> Signature:
         status = path.stat()
     except (OSError, ValueError):
         return None
+    if stat.S_ISDIR(status.st_mode):
+        return status.st_ino, status.st_mode, status.st_uid, status.st_gid, _names(path, status.st_ctime_ns)
     # The change time also reveals new permissions, and a copy that kept the old file's date.
     return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
+@lru_cache(_MAX_FILES)
+def _names(folder: Path, change_time: int) -> object:
+    """Return the names in a folder, without the caches that Python and other programs put there."""
+    try:
+        return {path.name for path in folder.iterdir() if path.name != "__pycache__" and path.name[0] != "."}
+    except OSError:  # it may be entered but not listed
+        return change_time

@@ -222,6 +222,13 @@ def test_a_change_to_the_program_or_its_translations_shows_at_once(site, tmp_pat
     assert "plain" not in site.ask("/").process
 
 
+def test_caches_that_appear_in_a_watched_folder_do_not_end_the_process(site):
+    first = site.ask("/").process
+    for name in ("__pycache__", ".thumbnails"):
+        (site.folder / name).mkdir()
+    assert site.ask("/").process == first != "plain"
+
+
 def test_a_process_killed_halfway_through_a_download_costs_the_reader_nothing(site):
     with ThreadPoolExecutor() as pool:
         waiting = pool.submit(site.ask, "/download?60")
