@@ -150,7 +150,7 @@ def test_the_script_for_starting_at_boot_serves_the_site(computer):
     script = computer.home / "Site d'été" / "boot" / "serve.bat"
     script.write_bytes(script.read_bytes().replace(b"--host 0.0.0.0 --port 8080", b"--port 0"))
     log = computer.home / "Site d'été" / "opac.log"
-    with computer.start(windows_path(script)):
+    with computer.start("call", windows_path(script)):  # cmd /c would strip the quotes from a path with parentheses
         try:
             assert eventually(lambda: log.exists() and "Serving on" in log.read_text("utf-8"))
             assert total(re.search(r"Serving on (\S+)", log.read_text("utf-8"))[1], "$") == 80
