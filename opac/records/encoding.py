@@ -20,6 +20,8 @@ _SURE_UTF8 = re.compile(
 )
 # A short word in another script often passes for UTF-8, so it takes four characters in a row.
 _SURE_UTF8_WORD = re.compile(rb"(?:[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}){4}")
+# Marks each byte as ASCII, as one that may continue a character of UTF-8, or as one that may start it.
+_UTF8_ROLES = b"a" * 0x80 + b"c" * 0x40 + b"s" * 0x40
 
 
 def encoding_named(name: str) -> str:
@@ -98,7 +100,10 @@ class Charset:
         """Return the text if each byte is surely one character, so that byte positions apply to it. Otherwise None."""
         if data.isascii():
             return data.decode("ascii")
-        if self._table is None or (self.code_page and self._sure_utf8.search(data)):
+        if self._table is None:
+            return None
+        # Few records have such a pair, and looking for it is several times quicker than the pattern.
+        if self.code_page and b"sc" in data.translate(_UTF8_ROLES) and self._sure_utf8.search(data):
             return None
         return codecs.charmap_decode(data, "strict", self._table)[0]
 
