@@ -18,7 +18,7 @@ from typing import Any
 from opac.errors import OpacError
 from opac.records.atomic import atomic_write, copy_read_permissions
 
-VERSION = f"11 {sys.byteorder}"  # raise it when the files change, or the keys that a record gets
+VERSION = f"12 {sys.byteorder}"  # raise it when the files change, or the keys that a record gets
 _MANIFEST = "manifest.json"
 _NAME = re.compile(r"generation-([0-9]{8})-[0-9a-f]{8}")
 

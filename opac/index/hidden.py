@@ -7,6 +7,7 @@ from opac.ini import Value, unquote
 from opac.pft.format import Format
 from opac.records.gizmo import Gizmo, repaired
 from opac.records.marc import LEADER_TAG, flavour
+from opac.records.raw import LazyRecord
 from opac.records.record import Record
 
 DELETED = "marked as deleted (leader/05)"
@@ -35,7 +36,8 @@ class HideRules:
 
     def reason(self, record: Record) -> str:
         """Return why the record is hidden, or "" if it may be published."""
-        tags = dict(record.fields)  # several times faster than `by_tag`, and an update reads every record
+        # Both are several times faster than `by_tag`, and an update reads every record.
+        tags = record.raw[2] if isinstance(record, LazyRecord) else dict(record.fields)
         if _STATUS in tags and "d" in (text.strip().lower() for text in record.by_tag[_STATUS]):
             return DELETED
         if 942 in tags and flavour(record):

@@ -127,7 +127,7 @@ def published_records(
     """Return the records that a build would index. Nothing is stored unless `numbers` is given."""
     hide = HideRules(settings.hide, _gizmos(settings, database), profile.hide)
     authorities = open_database(settings.authorities).records(on_loss) if settings.authorities else None
-    return PublishedRecords(database.records(on_loss), profile, hide, authorities, numbers)
+    return PublishedRecords(database.lazy_records(on_loss), profile, hide, authorities, numbers)
 
 
 def _gizmos(settings: DatabaseSettings, database: Database) -> tuple[Gizmo, ...]:

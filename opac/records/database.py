@@ -18,7 +18,7 @@ from opac.records.iso_decoder import SAMPLE, IsoDecoder
 from opac.records.marc_charsets import ISO5426, MARC8
 from opac.records.master import MasterFile, is_master
 from opac.records.paths import DataFile, companion, error_reason, file_size, locate
-from opac.records.raw import OnLoss, RawRecord, ignore_loss
+from opac.records.raw import LazyRecord, OnLoss, RawRecord, decode_fields, ignore_loss
 from opac.records.record import Record
 from opac.records.textfile import byte_lines, head_text, marked_encoding
 
@@ -108,6 +108,10 @@ class Database:
         if count:
             raise OpacError("; ".join(named) + (f"; and {count - len(named)} more" if count > len(named) else ""))
 
+    def lazy_records(self, on_loss: OnLoss) -> Iterator[Record]:
+        """Yield the same records, each as a LazyRecord if this kind of file allows it."""
+        return self.records(on_loss)
+
 
 class _IsisDatabase(Database):
     """A file that has one encoding, which it does not declare."""
@@ -139,13 +143,13 @@ class _IsisDatabase(Database):
                     yield from ((tag, data[start:end]) for tag, start, end in zip(tags, starts, ends, strict=True))
 
     def _read(self, on_loss: OnLoss) -> Iterator[Record]:
-        byte_for_byte, decode = self._choice.charset.byte_for_byte, self._choice.charset.decode
-        for mfn, data, tags, starts, ends in self._raw_records(on_loss):
-            places = zip(tags, starts, ends, strict=True)
-            if (text := byte_for_byte(data)) is not None:
-                yield Record(mfn, [(tag, text[start:end]) for tag, start, end in places])
-            else:
-                yield Record(mfn, [(tag, decode(data[start:end])) for tag, start, end in places])
+        charset = self._choice.charset
+        return (Record(raw[0], decode_fields(charset, raw)) for raw in self._raw_records(on_loss))
+
+    def lazy_records(self, on_loss: OnLoss) -> Iterator[Record]:
+        with _reading(self.path):
+            charset = self._choice.charset
+            yield from (LazyRecord(raw, charset) for raw in self._raw_records(on_loss))
 
 
 class _IsoDatabase(Database):

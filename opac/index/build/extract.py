@@ -19,11 +19,14 @@ from opac.index.sort_keys import sort_keys_of
 from opac.profiles.profile import Profile
 from opac.records.description import Description
 from opac.records.gizmo import Gizmo, repaired
-from opac.records.record import LINKED_TAGS
+from opac.records.raw import LazyRecord
+from opac.records.record import LINKED_TAGS, Record
 
 _UNDESCRIBED = Description()
 # Each step runs on this many records before the next step starts, which keeps its code in the processor's cache.
 _CHUNK = 150
+
+PackedRecord = tuple[int, bytes]  # the results of `source_digest` and `pack_record`
 
 
 class ExtractionRules(NamedTuple):
@@ -55,13 +58,17 @@ class _Column:
 Columns = defaultdict[int, _Column]
 
 
-def source_digest(packed: bytes) -> int:
+def source_digest(record: Record) -> int:
     """Return the hash by which an update knows that a record is unchanged."""
-    return int.from_bytes(hashlib.sha256(packed).digest()[:8], "big")
+    if isinstance(record, LazyRecord):
+        data = marshal.dumps((record.raw, record.charset.name, record.charset.code_page), 2)  # type: ignore[arg-type]
+    else:
+        data = pack_record(record)
+    return int.from_bytes(hashlib.sha256(data).digest()[:8], "big")
 
 
-def extract(rules: ExtractionRules, database: int, first: int, records: list[bytes]) -> Batch:
-    """Index some results of `pack_record` as the documents numbered from `first`."""
+def extract(rules: ExtractionRules, database: int, first: int, records: list[PackedRecord]) -> Batch:
+    """Index some records as the documents numbered from `first`."""
     extraction = _Extraction(rules, database)
     for at in range(0, len(records), _CHUNK):
         extraction.add(first + at, records[at : at + _CHUNK])
@@ -77,9 +84,9 @@ class _Extraction:
         self._theirs: Columns = defaultdict(_Column)
         self._sort_keys: defaultdict[str, list[Any]] = defaultdict(list)
 
-    def add(self, first: int, packed: list[bytes]) -> None:
+    def add(self, first: int, packed: list[PackedRecord]) -> None:
         name, profile, fst, gizmos = self._rules
-        sources = list(map(unpack_record, packed))
+        sources = [unpack_record(data) for _, data in packed]
         records = [repaired(record, gizmos) for record in sources]
         descriptions = [_UNDESCRIBED] * len(records)
         if profile:
@@ -94,9 +101,9 @@ class _Extraction:
                 _post_own_keys(self._theirs, document, fst.postings(record))
         self._sort_keys["mfn"] += [self._database << 48 | record.mfn for record in records]
         self._entries += map(pack_entry, records, descriptions)
-        for data, source, record, description in zip(packed, sources, records, descriptions, strict=True):
+        for (digest, data), source, record, description in zip(packed, sources, records, descriptions, strict=True):
             public = data if record is source else pack_record(record)
-            self._digests.extend((source_digest(data), record.mfn, content_digest(public, description)))
+            self._digests.extend((digest, record.mfn, content_digest(public, description)))
 
     def _add_descriptions(self, first: int, descriptions: list[Description]) -> None:
         wholes = list(map(keys.whole_keys, descriptions))

@@ -14,7 +14,7 @@ from opac.index.blobs import BlobFile
 from opac.index.build.base import BASE
 from opac.index.build.extract import source_digest
 from opac.index.generations import complete_generations
-from opac.index.record_store import RecordFile, pack_record
+from opac.index.record_store import RecordFile, unpack_record
 
 
 def unedited_documents(generation: Path, documents: Mapping[str, "array[int]"]) -> set[int]:
@@ -27,7 +27,7 @@ def unedited_documents(generation: Path, documents: Mapping[str, "array[int]"]) 
         document
         for name in released.keys() & documents.keys()
         for document in documents[name]
-        if source_digest(pack_record(records.record(document))) in released[name]
+        if source_digest(records.record(document)) in released[name]
     }
 
 
@@ -39,9 +39,7 @@ def _released_records(folder: Path) -> dict[str, set[int]]:
         if manifest["version"] != f"6 {sys.byteorder}":
             return {}
         records = BlobFile(generation / "records")  # each as `pack_record` writes it
-        return {
-            database["name"]: {source_digest(records[database["first"] + at]) for at in range(database["records"])}
-            for database in manifest["databases"]
-        }
-    except (OSError, ValueError, LookupError, TypeError):
+        spans = {one["name"]: range(one["first"], one["first"] + one["records"]) for one in manifest["databases"]}
+        return {name: {source_digest(unpack_record(records[at])) for at in span} for name, span in spans.items()}
+    except (OSError, ValueError, LookupError, TypeError, EOFError):
         return {}

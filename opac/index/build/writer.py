@@ -14,7 +14,7 @@ from opac.index import keys
 from opac.index.blobs import write_blobs
 from opac.index.build.base import BASE, CHANGES, Base, FullBuildNeeded, rules_digest
 from opac.index.build.change_log import ChangeLog
-from opac.index.build.extract import Batch, ExtractionRules, extract, source_digest
+from opac.index.build.extract import Batch, ExtractionRules, PackedRecord, extract, source_digest
 from opac.index.build.merge import merge_dictionary, merge_orderings, share_out, spool, write_vocabulary
 from opac.index.build.upgrade import unedited_documents
 from opac.index.build.workers import Workers, workers
@@ -112,12 +112,13 @@ class _Writer:
         while batch := list(islice(changed, BATCH)):
             yield partial(extract, source.rules, number, self._next - len(batch), batch)
 
-    def _changed_records(self, number: int, source: IndexSource) -> Iterator[bytes]:
-        """Give each record its document, and yield those that the base does not hold."""
+    def _changed_records(self, number: int, source: IndexSource) -> Iterator[PackedRecord]:
+        """Give each record its document. Yield those that the base does not hold."""
         documents = self.documents[source.rules.name] = array("I")
         known = self._base.documents_by_digest(number) if self._base else {}
-        for packed in map(pack_record, source.records):
-            document = known.pop(source_digest(packed), None) if known else None
+        for record in source.records:
+            digest = source_digest(record)
+            document = known.pop(digest, None)
             documents.append(self._next if document is None else document)
             if not len(documents) % BATCH:
                 self._progress(BATCH)
@@ -125,7 +126,7 @@ class _Writer:
                 self._next += 1
                 if self._base:
                     self._base.limit_changes(self._next - self._first)
-                yield packed
+                yield digest, pack_record(record)
 
     def finish(self, dictionaries: int) -> Manifest:
         """Write the remaining files, and return what the manifest says of them."""
