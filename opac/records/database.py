@@ -113,8 +113,22 @@ class Database:
         return self.records(on_loss)
 
 
-class _IsisDatabase(Database):
-    """A file that has one encoding, which it does not declare."""
+class _OneEncodingDatabase(Database):
+    """A file that has one encoding, which it need not declare."""
+
+    _choice: EncodingChoice
+
+    @property
+    def charset(self) -> str:
+        return self._choice.charset.name
+
+    @property
+    def _doubt(self) -> str | None:
+        return self._choice.doubt
+
+
+class _IsisDatabase(_OneEncodingDatabase):
+    """A master file or an .id file."""
 
     def __init__(
         self,
@@ -127,14 +141,6 @@ class _IsisDatabase(Database):
         super().__init__(file, kind, expected)
         self._raw_records = raw_records
         self._choice = EncodingChoice(encoding and encoding_named(encoding), self._accented_fields)
-
-    @property
-    def charset(self) -> str:
-        return self._choice.charset.name
-
-    @property
-    def _doubt(self) -> str | None:
-        return self._choice.doubt
 
     def _accented_fields(self) -> Iterator[tuple[int, bytes]]:
         with _reading(self.path):
@@ -214,21 +220,13 @@ class _UnicodeDatabase(Database):
         return self._reader(on_loss)
 
 
-class _SpreadsheetDatabase(Database):
+class _SpreadsheetDatabase(_OneEncodingDatabase):
     def __init__(self, file: DataFile, expected: int | None, sheet: "Spreadsheet", choice: EncodingChoice) -> None:
         super().__init__(file, SPREADSHEET, expected)
         self._sheet = sheet
         self._choice = choice
         self.definitions = sheet.definitions
         self.warnings = [f"{file}: {warning}" for warning in sheet.warnings]
-
-    @property
-    def charset(self) -> str:
-        return self._choice.charset.name
-
-    @property
-    def _doubt(self) -> str | None:
-        return self._choice.doubt
 
     def _read(self, on_loss: OnLoss) -> Iterator[Record]:
         return self._sheet.records(on_loss)
